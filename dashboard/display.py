@@ -41,7 +41,7 @@ def show(
             on_click(points[0])
 
     st.plotly_chart(
-        PlainFigure(chart.figure),
+        PlainFigure(chart.figure, clickable=on_click is not None),
         theme=None,
         key=key,
         config=config,

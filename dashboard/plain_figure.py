@@ -20,6 +20,8 @@ _LAYOUT = {
     "modebar": {"bgcolor": _CLEAR, "color": GREY, "activecolor": PALETTE[0]},
     "datarevision": 0,
 }
+# What Streamlit would set on a clickable chart once it is drawn, at the cost of a second drawing.
+_CLICKABLE = {"clickmode": "event+select", "hovermode": "closest", "dragmode": "pan"}
 _AXIS = {
     "automargin": True,
     "gridcolor": faded(GREY, 0.22),
@@ -37,9 +39,10 @@ class PlainFigure(go.Figure):
     Streamlit hands each figure to Plotly twice, and either of those would have it drawn twice.
     """
 
-    def __init__(self, drawing: go.Figure) -> None:
+    def __init__(self, drawing: go.Figure, *, clickable: bool = False) -> None:
         super().__init__(layout={"height": drawing.layout.height, "template": {}})
         self._drawing = drawing
+        self._defaults = _LAYOUT | _CLICKABLE if clickable else _LAYOUT
 
     def to_dict(self) -> dict[str, Any]:
         layout = self._drawing.layout.to_plotly_json()
@@ -50,7 +53,7 @@ class PlainFigure(go.Figure):
             if name[1:5] == "axis"
         }
         data = [_plain(trace.to_plotly_json()) for trace in self._drawing.data]
-        return {"data": data, "layout": _merged(_LAYOUT | axes, layout)}
+        return {"data": data, "layout": _merged(self._defaults | axes, layout)}
 
 
 def _merged(below: Any, above: Any) -> Any:

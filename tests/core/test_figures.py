@@ -70,6 +70,13 @@ def test_the_browser_gets_the_figures_own_values():
     assert sent == [86_399.25, pytest.approx(-1.234567e-9, rel=1e-6), 0, None, pytest.approx(3e12)]
 
 
+def test_only_a_clickable_chart_selects_and_it_keeps_its_own_hover():
+    drawing = go.Figure(layout={"hovermode": "x"})
+    assert "clickmode" not in PlainFigure(drawing).to_dict()["layout"]
+    layout = PlainFigure(drawing, clickable=True).to_dict()["layout"]
+    assert (layout["clickmode"], layout["hovermode"]) == ("event+select", "x")
+
+
 def test_a_violin_follows_scipys_density():
     values = np.random.default_rng(0).normal(size=3000)
     half, y = outline(values)[:LEVELS].T
