@@ -99,9 +99,11 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     paper: ClassVar[Mapping[str, Any]] = {}  # where the `paper` preset differs
+    # Settings added since 0.1.0, each with the value that repeats that release's analysis.
+    added: ClassVar[Mapping[str, Any]] = {}
 
     def __init__(self, /, **values: Any) -> None:
-        specs = self.specs()
+        specs, values = self.specs(), self._completed(values)
         for name in values.keys() - specs.keys():
             close = get_close_matches(name, specs, n=1)
             hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(specs)}."
@@ -118,6 +120,12 @@ class Settings(BaseModel):
                 raise UserError(f"The setting {name} must be {specs[name].allowed}; got {value}.")
         self.check()
 
+    @classmethod
+    def _completed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Files, links and scripts name every setting that their release had, and no other."""
+        released = cls.specs().keys() - cls.added.keys()
+        return {**cls.added, **values} if values.keys() == released else dict(values)
+
     def check(self) -> None:
         """Raise UserError where values that are each allowed contradict one another."""
 
@@ -125,10 +133,10 @@ class Settings(BaseModel):
     def preset(cls, name: str = "recommended", /, **changes: Any) -> Self:
         if name not in PRESETS:
             raise UserError(f"The preset must be one of {', '.join(PRESETS)}; got {name!r}.")
-        return cls(**{**(cls.paper if name == "paper" else {}), **changes})
+        return cls(**{**(cls.paper if name == "paper" else {}), **cls._completed(changes)})
 
     def replace(self, /, **changes: Any) -> Self:
-        return type(self)(**{**self.model_dump(), **changes})
+        return type(self)(**{**self.model_dump(), **self._completed(changes)})
 
     def with_preset(self, name: str) -> Self:
         """Switch preset. What neither preset decides, such as the seed, stays as it is."""
