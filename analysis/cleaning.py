@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.electrodes import directions
 from analysis.errors import UserError
 from analysis.recording import Recording
@@ -85,6 +86,15 @@ class CleaningResult(Result):
 
     originals: tuple[Recording, ...]
     cleaned: tuple[Recording, ...]
+
+    def __post_init__(self) -> None:
+        # A cleaning that failed puts in doubt whatever is computed from its output.
+        def with_doubts(one: Recording) -> Recording:
+            about = [c.message for c in self.cautions if c.is_doubt and one.name in c.recordings]
+            new = [Doubt(message) for message in about if message not in one.notes]
+            return replace(one, notes=(*one.notes, *new)) if new else one
+
+        object.__setattr__(self, "cleaned", tuple(map(with_doubts, self.cleaned)))
 
     @cached_property
     def removed_variance(self) -> float | None:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
+    from analysis.cautions import Caution
+
 NOT_APPLICABLE = "not applicable"
 
 
@@ -49,9 +51,14 @@ class Chart:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(ABC):
     settings: Any
-    warnings: tuple[str, ...] = ()  # plain text
+    cautions: tuple[Caution, ...] = ()
 
     references: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The cautions as plain text."""
+        return tuple(map(str, self.cautions))
 
     @abstractmethod
     def headlines(self) -> list[Number]:
@@ -63,7 +70,7 @@ class Result(ABC):
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
-        """The content of summary.json, apart from the warnings."""
+        """The content of summary.json, apart from the cautions."""
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:

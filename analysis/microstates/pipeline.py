@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.cache import step
+from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import as_recordings
 from analysis.microstates.backfit import Smoothing, back_fit
@@ -68,9 +69,10 @@ def _run(
     dynamics = measure(signals, fits, parts, states, used)
     comparison = compare(dynamics, settings.n_permutations, settings.seed)
     doubts = cautions(signals, used, states, pooled=not (given or search.two_level))
+    texts = (*montage.warnings, *doubts, *part_warnings, *comparison.warnings)
     return MicrostateResult(
         settings=settings,
-        warnings=(*montage.warnings, *doubts, *part_warnings, *comparison.warnings),
+        cautions=gather(inherited(recordings), map(note, texts)),
         recordings=signals,
         template=template,
         peaks=peaks,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.cache import step
+from analysis.cautions import gather, inherited, note
 from analysis.cleaning import eye_channels
 from analysis.errors import UserError
 from analysis.io import as_recordings
@@ -63,9 +64,10 @@ def _run(
         remove(one, decided.classes, local, s.threshold, s.artifact_below_hz)
         for one, decided in zip(measured, votes, strict=True)
     ]
+    texts = (*_by_recording(measured, s), *_about_cases(cases, unfit, s))
     return OcularResult(
         settings=s,
-        warnings=(*_by_recording(measured, s), *_about_cases(cases, unfit, s)),
+        cautions=gather(inherited(recordings), map(note, texts)),
         originals=recordings,
         cleaned=tuple(removal.cleaned for removal in removals),
         events=tuple(removal.events for removal in removals),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, overload
 
 from analysis.cache import step
+from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import Source, as_recordings
 from analysis.progress import track
@@ -105,7 +106,8 @@ def _train(
     notes += cautions.of_training(sources, labels, dataset, validation, settings)
     notes += cautions.of_windows(tracks, windows)
     return Training(
-        settings=settings, warnings=tuple(notes), sources=sources, extraction=how,
+        settings=settings, cautions=gather(inherited(sources), map(note, notes)),
+        sources=sources, extraction=how,
         windows=windows, tracks=tracks, seizures=seizures, dataset=dataset, validation=validation,
     )  # fmt: skip
 
@@ -127,7 +129,8 @@ def _detect(
     notes = cautions.of_detection(sources, tracks, verdicts, model, settings) + notes
     notes += cautions.of_windows(tracks, windows)
     return Detection(
-        settings=settings, warnings=tuple(notes), sources=sources, extraction=how,
+        settings=settings, cautions=gather(inherited(sources), map(note, notes)),
+        sources=sources, extraction=how,
         windows=windows, tracks=tracks, model=model, verdicts=tuple(verdicts),
     )  # fmt: skip
 
