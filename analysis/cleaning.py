@@ -12,7 +12,6 @@ from scipy import ndimage
 
 from analysis.arrays import Array
 from analysis.cautions import Doubt
-from analysis.electrodes import directions
 from analysis.errors import UserError
 from analysis.recording import Recording
 from analysis.result import Result
@@ -50,7 +49,7 @@ def eye_channels(recording: Recording) -> tuple[list[int], str]:
     if rows := recording.indices("eog"):
         return rows, ""
     eeg = np.array(recording.indices(), dtype=int)
-    x, y, z = directions(recording.positions[eeg]).T
+    x, y, z = recording.directions[eeg].T
     front = np.flatnonzero((y > 0.45) & (z < 0.6))
     if not len(front):
         return [], f"{recording.name} has no EOG channel, and no frontal electrode to stand in."

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from analysis.arrays import Array, merge_spans, runs
+from analysis.electrodes import directions
 from analysis.errors import UserError
 
 if TYPE_CHECKING:
@@ -115,8 +116,13 @@ class Recording:
 
     @property
     def positions(self) -> Array:
-        """(channels, 3) in metres, NaN where unknown."""
+        """(channels, 3) in metres as the file gave them, NaN where unknown."""
         return np.array([c.position or (np.nan,) * 3 for c in self.channels]).reshape(-1, 3)
+
+    @property
+    def directions(self) -> Array:
+        """(channels, 3) unit vectors in the frame that all caps share. Compute with these."""
+        return directions(self.positions, self.names)
 
     def indices(self, kind: str = "eeg") -> list[int]:
         """Rows of the channels of one type that are not marked bad."""

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import signal
 
 from analysis.arrays import Array
-from analysis.electrodes import directions
 from analysis.io import read_recording
 from analysis.preprocess import band_pass, crop, filter_signals, resample
 from analysis.recording import Recording
@@ -41,7 +40,7 @@ def add_real_bursts(
     for path in sorted((data / "artifacts" / "jaw_clench").glob("*_jaw_cln.txt")):
         emg = signal.resample_poly(np.loadtxt(path), round(eeg.sfreq), 1000)
         clenches.append(filter_signals(emg, eeg.sfreq, high_pass, 45))
-    electrodes = directions(eeg.positions)
+    electrodes = eeg.directions
     centres = [eeg.names.index(name) for name in CENTRES if name in eeg.names]
     artifact, spans = np.zeros(eeg.data.shape), []
     for slot in np.arange(0, eeg.duration - 14, 15):

@@ -11,7 +11,7 @@ from plotly.colors import hex_to_rgb
 from scipy.interpolate import RBFInterpolator
 
 from analysis.arrays import Array
-from analysis.electrodes import flatten, placed
+from analysis.electrodes import directions, flatten, placed
 from analysis.errors import UserError
 from analysis.figures.matrices import heat_map
 from analysis.figures.style import BLUE, DIVERGING, GREY, colour_bar, figure
@@ -24,10 +24,10 @@ LEVELS = 25  # odd, so that zero has a band of its own
 PITCH = (2.5, 3.0)  # between heads of radius 1
 
 
-def has_scalp(positions: Array) -> bool:
-    """Whether enough electrodes, not all in a line, have positions for a map."""
-    known = np.unique(positions[placed(positions)], axis=0)
-    if len(known) < max(MIN_ELECTRODES, len(positions) / 2):
+def has_scalp(electrodes: Array) -> bool:
+    """Whether enough electrodes, not all in a line, have `directions` for a map."""
+    known = np.unique(electrodes[placed(electrodes)], axis=0)
+    if len(known) < max(MIN_ELECTRODES, len(electrodes) / 2):
         return False
     xy = flatten(known)
     return bool(np.linalg.matrix_rank(xy - xy.mean(axis=0), tol=0.05) == 2)
@@ -56,12 +56,13 @@ def scalp_maps(
     peaks = np.abs(maps).max(axis=None if unit else 1, keepdims=True)
     limit = float(peaks.max()) if unit else 1.0
     maps = limit * maps / np.where(peaks > 0, peaks, 1)
-    if not has_scalp(positions):
+    where = directions(positions, channels)
+    if not has_scalp(where):
         x = "Channel (too few electrode positions for scalp maps)"
         return heat_map(maps, titles, channels, x=x, unit=unit or "relative", centred=True)
 
-    known = placed(positions)
-    xy = _inside_head(positions[known])
+    known = placed(where)
+    xy = _inside_head(where[known])
     columns = min(columns, len(maps))
     row, column = np.divmod(np.arange(len(maps)), columns)
     centres = np.column_stack([column * PITCH[0], -row * PITCH[1]])
@@ -118,7 +119,8 @@ def scalp_maps(
 def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
     """A head with the name of each electrode that has a position."""
     known = [channel for channel in channels if channel.position]
-    x, y = _inside_head(np.array([channel.position for channel in known])).T
+    positions = np.array([channel.position for channel in known])
+    x, y = _inside_head(directions(positions, [channel.name for channel in known])).T
     dots = go.Scatter(
         x=x, y=y, text=[plotly_text(channel.name) for channel in known], hoverinfo="text",
         mode="markers+text" if len(known) <= 80 else "markers", textposition="top center",
@@ -134,8 +136,8 @@ def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
     )  # fmt: skip
 
 
-def _inside_head(positions: Array) -> Array:
-    xy = flatten(positions)
+def _inside_head(electrodes: Array) -> Array:
+    xy = flatten(electrodes)
     return xy / max(1.0, 1.05 * np.hypot(*xy.T).max())
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.arrays import Array
+from analysis.electrodes import are_sockets
 from analysis.errors import UserError
 from analysis.io import cells, timing
-from analysis.io.names import are_sockets, is_known, name_channels
+from analysis.io.names import is_known, name_channels
 from analysis.io.options import MissingOption, ReadOptions, flag
 from analysis.io.signals import Signals, from_array
 from analysis.recording import Annotation

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.electrodes import are_sockets
 from analysis.errors import UserError
 from analysis.io.decoding import decode
-from analysis.io.names import are_sockets, name_channels
+from analysis.io.names import name_channels
 from analysis.io.options import ReadOptions
 from analysis.io.signals import Signals, close_gaps
 from analysis.recording import CHANNEL_TYPES, Annotation

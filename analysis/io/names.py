@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from analysis.electrodes import standard_positions
+from analysis.electrodes import SOCKET, standard_positions
 
 _RENAMED = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _EARS = ("A1", "A2", "M1", "M2")
@@ -15,7 +15,6 @@ _UNPLACED = ("T1", "T2", "Nz", "O9", "O10", "CB1", "CB2", "Sp1", "Sp2")
 _UNIT = re.compile(r"(?i)\s*(?:[(\[]\s*([µμumn]?V)\s*[)\]]|[_ ]([µμumn]V))$")
 _PREFIX = re.compile(r"(?i)^(?:eeg[ ._:-]*|(?:raw|pol|ch(?:an(?:nel)?)?[ _]?\d*|\d+)[ ._:-]+)")
 _REFERENCE = re.compile(r"(?i)^(?:\w?ref\w*|le|ar|av|avg|ave|average|car|gnd|g2|cms|org)$")
-_SOCKET = re.compile(r"(?:\d-)?[A-H]\d{1,2}")
 _NUMBERED = re.compile(r"(?i)[^\W\d]*[ _#'.-]*(?:channel[ _]?)?\d+(?:-[^\W\d]*\d+)?|eeg")
 _KINDS = {
     "eog": r"eog|^(?:[lr]oc|[vh]eo[glu]?|[sil]o[12])\b|\beye",
@@ -78,18 +77,12 @@ def _leads(label: str) -> tuple[str, ...]:
     return leads if all(leads) and len(leads) <= 2 else ()
 
 
-def are_sockets(labels: Sequence[str]) -> bool:
-    """BioSemi counts A1, A2, A3… and so has a C3 and an F3 that are not those electrodes."""
-    present = {re.sub(r"^\d-", "", label.strip()) for label in labels}
-    return {"A3", "A4"} <= present or {"B1", "B2"} <= present
-
-
 def name_channels(
     labels: Sequence[str], stated: Sequence[str] = (), *, sockets: bool, all_eeg: bool = False
 ) -> tuple[list[Named], list[str]]:
     """Names and types, with notes on what was assumed. `stated` are types that the file gives."""
     stated = stated or [""] * len(labels)
-    is_socket = [sockets and bool(_SOCKET.fullmatch(label.strip())) for label in labels]
+    is_socket = [sockets and bool(SOCKET.fullmatch(label.strip())) for label in labels]
     leads = [() if skip else _leads(label) for label, skip in zip(labels, is_socket, strict=True)]
     scalp = [pair for pair in leads if pair and not set(pair) <= set(_EARS)]
     against = Counter(pair[1:] for pair in scalp)

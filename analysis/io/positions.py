@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.electrodes import HEAD_RADIUS, directions, placed, standard_positions
+from analysis.electrodes import HEAD_RADIUS, are_sockets, on_sphere, placed, standard_positions
 from analysis.errors import UserError
 from analysis.io.faults import reading
 from analysis.io.matlab import leaves, read_matlab
-from analysis.io.names import Named, are_sockets, standard_name
+from analysis.io.names import Named, standard_name
 from analysis.io.options import flag
 from analysis.io.signals import Signals
 from analysis.io.tables import column, numbers, read_rows, read_table
@@ -105,7 +105,7 @@ def _agreement(names: Sequence[str], at: Array) -> float:
     if len(rows) < 3:
         return 1.0
     usual = np.array([standard[names[i]] for i in rows]) / HEAD_RADIUS
-    return float(np.median((directions(at)[rows] * usual).sum(axis=1)))
+    return float(np.median((on_sphere(at)[rows] * usual).sum(axis=1)))
 
 
 def _built_in(name: str) -> tuple[list[str], Array]:

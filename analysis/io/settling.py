@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.electrodes import are_sockets
 from analysis.errors import UserError
 from analysis.io import limits, units
-from analysis.io.names import Named, are_sockets, name_channels, split_unit
+from analysis.io.names import Named, name_channels, split_unit
 from analysis.io.options import ReadOptions, flag
 from analysis.io.positions import place
 from analysis.io.signals import Signals

@@ -43,7 +43,7 @@ class Components:
         chosen = self.live if chosen is None else chosen & self.live
         epochs, components = np.nonzero(chosen)
         copy = self.decomposition.working.recording
-        to_standard = _to_standard(copy.positions[copy.indices()])
+        to_standard = _to_standard(copy.directions[copy.indices()])
         traces, maps = [np.empty((0, TRACE_POINTS))], [np.empty((0, MAP_POINTS))]
         for epoch in np.unique(epochs):
             traces.append(_shrink(self.decomposition.sources(epoch)[chosen[epoch]]))
@@ -85,13 +85,13 @@ def _shrink(sources: Array) -> Array:
     return np.add.reduceat(sources, edges, axis=1) / widths
 
 
-def _to_standard(positions: Array) -> Array:
+def _to_standard(electrodes: Array) -> Array:
     """(channels, MAP_POINTS) weights; zeros where the positions make no scalp map."""
-    weights = np.zeros((len(positions), MAP_POINTS))
-    if has_scalp(positions):
-        known = placed(positions)
+    weights = np.zeros((len(electrodes), MAP_POINTS))
+    if has_scalp(electrodes):
+        known = placed(electrodes)
         standard = directions(np.array([channel.position for channel in cap(MAP_POINTS)]))
-        weights[known] = np.exp((directions(positions[known]) @ standard.T - 1) / SKETCH_SPREAD)
+        weights[known] = np.exp((electrodes[known] @ standard.T - 1) / SKETCH_SPREAD)
         weights /= weights.sum(axis=0)
     return weights
 

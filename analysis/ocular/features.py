@@ -6,7 +6,7 @@ from scipy import fft, special
 from analysis.arrays import Array
 from analysis.cache import step
 from analysis.cleaning import eye_channels
-from analysis.electrodes import directions, placed
+from analysis.electrodes import placed
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.ica import Decomposition
 from analysis.progress import track
@@ -47,7 +47,7 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
     typical = [working.eeg[:, start:stop].var(axis=1) for start, stop in working.epochs]
     background = np.median(np.extract(np.array(typical) > 0, typical))
     eyes = copy.data[eye_channels(copy)[0]]
-    where = _directions(copy.positions[copy.indices()])
+    where = copy.directions[copy.indices()]
     tables, variances = [], []
     for epoch in track(range(len(working.epochs)), f"Measuring the components of {copy.name}"):
         sources, maps = decomposition.sources(epoch), decomposition.maps(epoch)
@@ -139,10 +139,6 @@ def focality(maps: Array) -> Array:
     """1 for a map on one channel alone, 0 where a second channel matches the strongest."""
     sizes = np.sort(np.abs(maps - np.median(maps, axis=1, keepdims=True)), axis=1)
     return 1 - sizes[:, -2] / (sizes[:, -1] + 1e-300)
-
-
-def _directions(positions: Array) -> Array:
-    return directions(positions) if placed(positions).any() else positions
 
 
 def _paper_features(z: Array, activity: Array) -> list[Array]:

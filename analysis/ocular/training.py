@@ -10,7 +10,6 @@ import numpy as np
 from scipy import signal
 
 from analysis.arrays import Array
-from analysis.electrodes import directions
 from analysis.preprocess import band_pass, rereference
 from analysis.recording import Recording, Truth
 from analysis.simulate import Simulation
@@ -48,7 +47,7 @@ def varied_recording(subject: int) -> Recording:
 
 def _with_lookalikes(recording: Recording, rng: Rng) -> Recording:
     eeg = recording.indices()
-    electrodes = directions(recording.positions[eeg])
+    electrodes = recording.directions[eeg]
     extra = np.zeros_like(recording.data)
     # The skin under each electrode drifts by itself, and most around the rim of the cap.
     skin = rng.uniform(0, 9) * np.exp(rng.normal(0, 0.4, len(eeg)) - electrodes[:, 2].clip(min=0))

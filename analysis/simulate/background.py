@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.arrays import Array
-from analysis.electrodes import directions
+from analysis.electrodes import on_sphere
 from analysis.recording import Recording, Truth
 from analysis.settings import MAIN, Settings, seed_setting, setting
 from analysis.simulate.head import cap, cortex, dipole_maps
@@ -103,7 +103,7 @@ def simulate_rest(
     """Artifact-free resting EEG of one simulated person."""
     simulation = simulation or Simulation()
     channels = cap(simulation.n_channels)
-    electrodes = directions(np.array([channel.position for channel in channels]))
+    electrodes = on_sphere(np.array([channel.position for channel in channels]))
     rng = np.random.default_rng([simulation.seed, subject])
     data = resting_signals(electrodes, round(duration * sfreq), sfreq, rng, noise=simulation.noise)
     return Recording(

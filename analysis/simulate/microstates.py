@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.electrodes import directions
+from analysis.electrodes import on_sphere
 from analysis.recording import Recording, Truth
 from analysis.simulate.background import Simulation, envelope, resting_signals, with_rms
 from analysis.simulate.head import cap, dipole_maps
@@ -36,7 +36,7 @@ def simulate_study(
     """
     simulation = simulation or Simulation()
     channels, n = cap(simulation.n_channels), round(duration * sfreq)
-    electrodes = directions(np.array([channel.position for channel in channels]))
+    electrodes = on_sphere(np.array([channel.position for channel in channels]))
     recordings = []
     for subject in range(1, (simulation.n_subjects or N_SUBJECTS) + 1):
         rng = np.random.default_rng([simulation.seed, subject])

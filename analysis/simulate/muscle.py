@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.arrays import Array, merge_spans
-from analysis.electrodes import directions, placed
+from analysis.electrodes import placed
 from analysis.errors import UserError
 from analysis.io.names import standard_name
 from analysis.recording import Annotation, Recording, Truth
@@ -70,7 +70,7 @@ def add_bursts(
     """
     rng = np.random.default_rng([seed, 45])
     sfreq, rows = recording.sfreq, recording.indices()
-    maps = _muscle_maps(recording.eeg().positions, rng)
+    maps = _muscle_maps(recording.eeg().directions, rng)
     rms = size * BURST_SIZE * np.median(_eeg_rms(recording, rows))
     n_bursts = max(round(coverage * recording.duration / 2.5), 1)
     slot = recording.duration / n_bursts
@@ -142,15 +142,15 @@ def _eeg_rms(recording: Recording, rows: Sequence[int]) -> Array:
     return np.sqrt([recording.data[row, samples].var(axis=1).mean() for row in rows])
 
 
-def _muscle_maps(positions: Array, rng: np.random.Generator) -> dict[str, Array]:
+def _muscle_maps(electrodes: Array, rng: np.random.Generator) -> dict[str, Array]:
     """(electrodes, 2 × units) for each muscle: the left side's units, then the right's."""
-    maps, n = {}, len(positions)
+    maps, n = {}, len(electrodes)
     for muscle, (right, _) in MUSCLES.items():
         sides = np.repeat([np.multiply(right, [-1, 1, 1]), right], N_UNITS, axis=0)
         units = sides + rng.normal(0, 0.15, sides.shape)
         units /= np.linalg.norm(units, axis=1, keepdims=True)
-        if placed(positions).mean() > 0.5:
-            angles = np.arccos((directions(positions) @ units.T).clip(-1, 1))
+        if placed(electrodes).mean() > 0.5:
+            angles = np.arccos((electrodes @ units.T).clip(-1, 1))
         else:
             centres = rng.uniform(0, n - 1, 2).repeat(N_UNITS) + rng.normal(0, 0.5, 2 * N_UNITS)
             angles = SPREAD * np.abs(np.arange(n)[:, None] - centres)

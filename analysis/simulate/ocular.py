@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from analysis.arrays import Array
-from analysis.electrodes import directions, placed
+from analysis.electrodes import on_sphere, placed
 from analysis.errors import UserError
 from analysis.recording import Annotation, Channel, Recording, Truth
 from analysis.simulate.background import Simulation, resting_signals, simulate_rest
@@ -48,7 +48,7 @@ def simulate_eyes(
     rng = np.random.default_rng([simulation.seed, subject, 1])
     if eog:
         sites = resting_signals(
-            directions(_EOG_SITES), rest.n_samples, sfreq, rng, noise=simulation.noise
+            on_sphere(_EOG_SITES), rest.n_samples, sfreq, rng, noise=simulation.noise
         )
         data = np.vstack([rest.data, sites[::2] - sites[1::2]])
         leads = tuple(Channel(name, name, "eog") for name in ("VEOG", "HEOG"))
@@ -122,7 +122,7 @@ def _eye_maps(recording: Recording, rng: np.random.Generator) -> Array:
     uneven = rng.normal(0, rng.uniform(0.05, 0.25), len(by_name))[by_name]
     for column, (moment, power, site, microvolts) in enumerate(sources):
         gain = microvolts / field(site, moment, power)[0]
-        maps[known, column] = gain * field(directions(recording.positions[known]), moment, power)
+        maps[known, column] = gain * field(recording.directions[known], moment, power)
         # No head is a sphere, and no electrode sits just where it should.
         maps[known, column] *= np.exp(uneven)
         around = gain * field(_EOG_SITES, moment, power)

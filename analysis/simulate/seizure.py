@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.electrodes import directions
+from analysis.electrodes import on_sphere
 from analysis.errors import UserError
 from analysis.recording import Annotation, Recording, Truth
 from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
@@ -52,7 +52,7 @@ def simulate_patient(
         )
     rest = simulate_rest(simulation, subject=subject, duration=duration, sfreq=sfreq)
     rng = np.random.default_rng([simulation.seed, subject, 6])
-    electrodes = directions(rest.positions)
+    electrodes = on_sphere(rest.positions)
     gain, strength = np.exp(rng.normal(0, [0.25, 0.25]))
     maps = _focus(electrodes, kind, rng)
     rhythm = rng.uniform(5, 10) if kind == "focal" else rng.uniform(3, 4)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from analysis import read_recording
-from analysis.electrodes import HEAD_RADIUS, directions
+from analysis.electrodes import HEAD_RADIUS, on_sphere
 from analysis.methods import NAMES, get_method
 from analysis.preprocess import band_pass, rereference
 from analysis.simulate import Simulation, head, simulate_rest
@@ -20,7 +20,7 @@ def test_dipole_maps_agree_with_mnes_forward_model():
     ones = np.ones(len(locations))
     dipoles = mne.Dipole(np.arange(len(ones)), locations * HEAD_RADIUS, ones, moments, ones)
     forward, _ = mne.make_forward_dipole(dipoles, sphere, recording.to_mne().info, verbose="error")
-    ours = head.dipole_maps(directions(recording.positions), locations, moments)
+    ours = head.dipole_maps(on_sphere(recording.positions), locations, moments)
     for mine, theirs in zip(ours.T, forward["sol"]["data"].T, strict=True):
         assert np.corrcoef(mine, theirs)[0, 1] > 0.999
 

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.io.names import are_sockets, name_channels
+from analysis.electrodes import are_sockets
+from analysis.io.names import name_channels
 
 
 def named(labels):

@@ -79,7 +79,7 @@ def _maps(components: Components, at: tuple[int, int], name: str, nearest: Libra
     ours = components.decomposition.maps(at[0])[at[1]]
     titles = [f"IC {at[1]}", *_labels(nearest)]
     tints = [COLOURS[name], *(COLOURS[CLASSES[kind]] for kind in nearest.classes)]
-    if not has_scalp(eeg.positions):
+    if not has_scalp(eeg.directions):
         drawing = scalp_maps(ours, eeg.positions, eeg.names, titles[:1])
         return Chart("Weight on each channel", drawing, "How strongly it shows on each channel.")
     standard = cap(MAP_POINTS)
