@@ -4,6 +4,8 @@ Backward elimination within folds fits hundreds of forests to a few dozen window
 size scikit-learn's overhead for each tree is nearly all the cost, so the trees are grown here.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 
@@ -13,17 +15,20 @@ LEAF = -1
 FEATURE, LEFT, CLASS, FIRST, LAST = range(5)  # a node's fields; its right child is LEFT + 1
 
 
+class Forest(NamedTuple):
+    votes: Array  # (unseen,) the share of trees that say True
+    out_of_bag: Array  # (windows,) the same, among the trees that did not train on each
+    importance: Array  # (features,) the mean rise in a tree's out-of-bag error when it is shuffled
+
+
 def random_forest(
     features: Array, labels: Array, unseen: Array, n_trees: int, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """Fit (windows, features) to boolean labels.
-
-    Returns the share of trees that vote True for each row of `unseen`, and for each feature the
-    mean rise in a tree's out-of-bag error when that feature is shuffled.
-    """
+) -> Forest:
+    """Fit (windows, features) to boolean labels, and vote on the rows of `unseen`."""
     values = np.ascontiguousarray(features.T, dtype=np.float64)
     others = np.ascontiguousarray(unseen.T, dtype=np.float64)
-    return _forest(values, values.argsort(axis=1), labels.astype(np.int64), others, n_trees, rng)
+    order = values.argsort(axis=1)
+    return Forest(*_forest(values, order, labels.astype(np.int64), others, n_trees, rng))
 
 
 @njit(nogil=True, cache=True)
@@ -34,8 +39,9 @@ def _forest(
     unseen: Array,
     n_trees: int,
     rng: np.random.Generator,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     n_features, n = values.shape
+    out_of_bag, times_out = np.zeros(n), np.zeros(n)
     votes, importance = np.zeros(unseen.shape[1]), np.zeros(n_features)
     nodes, cuts = np.zeros((2 * n, 5), dtype=np.int64), np.zeros(2 * n)
     for _ in range(n_trees):
@@ -50,7 +56,10 @@ def _forest(
         out = np.flatnonzero(drawn == 0)
         right = 0
         for row in out:
-            right += _predict(nodes, cuts, values, int(row), LEAF, 0.0) == labels[row]
+            vote = _predict(nodes, cuts, values, int(row), LEAF, 0.0)
+            right += vote == labels[row]
+            out_of_bag[row] += vote
+            times_out[row] += 1
         for feature in range(n_features):
             if not (used[feature] and len(out)):
                 continue
@@ -59,7 +68,7 @@ def _forest(
                 value = values[feature, _draw(donors, place, rng)]
                 still += _predict(nodes, cuts, values, int(row), feature, value) == labels[row]
             importance[feature] += (right - still) / len(out)
-    return votes / n_trees, importance / n_trees
+    return votes / n_trees, out_of_bag / np.maximum(times_out, 1), importance / n_trees
 
 
 @njit(nogil=True, cache=True)

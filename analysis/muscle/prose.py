@@ -98,6 +98,6 @@ def _components(cleanings: Sequence[Cleaning]) -> str:
         f"component's autocorrelation (lags to {s.lags_ms:g} ms) and its power in 13–38 Hz "
         f"relative to 1–45 Hz. Features were ranked by {ranking} and eliminated backwards, and a "
         f"random forest of {s.n_trees} trees was scored by Matthews' correlation in {s.n_folds} "
-        f"folds of consecutive windows, with the ranking repeated in each. The components of "
+        f"folds of consecutive windows, with the features chosen anew in each. The components of "
         f"{chosen} were zeroed {where} ({sum(len(c.removed) for c in cleanings)} in all)."
     )

@@ -34,8 +34,8 @@ class MuscleResult(CleaningResult):
 
     @cached_property
     def mcc(self) -> float | None:
-        """Out of fold, at the chosen number of features, pooled over recordings."""
-        counts = [c.elimination.counts(c.n_features).matrix for c in self._classified]
+        """Out of fold, with the number of features chosen in each, pooled over recordings."""
+        counts = [c.elimination.counts(self.settings.n_features).matrix for c in self._classified]
         return Counts(*np.sum(counts, axis=0).ravel().tolist()).mcc if counts else None
 
     @property

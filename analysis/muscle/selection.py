@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,26 +23,41 @@ class Elimination:
     ranking: Array  # (features,) best first, from all the windows
     importance: Array  # (features,) with every feature present
     sizes: Array  # (steps,) numbers of features, falling to 1
-    predicted: Array  # (steps, windows) out of fold, ranked within each fold
+    votes: Array  # (steps, windows) out of fold, ranked within each fold
     labels: Array  # (windows,)
-
-    def counts(self, size: int) -> Counts:
-        return Counts.of(self.labels, self.predicted[np.abs(self.sizes - size).argmin()])
+    priors: Array  # (windows,) the share of noisy windows among those that trained its forest
+    own_steps: Array  # (windows,) the step that those windows alone would choose
 
     @property
     def mcc(self) -> Array:
-        return np.array([Counts.of(self.labels, row).mcc for row in self.predicted], dtype=float)
+        """(steps,) the curve on which the size is chosen, so its best point is too high."""
+        return _mcc_curve(self.labels, self.predicted)
+
+    @property
+    def predicted(self) -> Array:
+        return self.votes > 0.5
 
     def chosen_size(self, wanted: int = 0) -> int:
         """`wanted`, or with 0 the fewest features that come close to the best MCC."""
-        if wanted:
-            return min(wanted, len(self.ranking))
-        mcc = self.mcc
-        return int(self.sizes[mcc >= mcc.max() - TOLERANCE].min())
+        return min(wanted, len(self.ranking)) if wanted else int(self.sizes[_fewest(self.mcc)])
+
+    def counts(self, wanted: int = 0) -> Counts:
+        """At `wanted` features, or with 0 at a number chosen without the fold that is scored."""
+        steps = np.abs(self.sizes - wanted).argmin() if wanted else self.own_steps
+        votes = self.votes[steps, np.arange(len(self.labels))]
+        return Counts.of(self.labels, _calls(votes, self.priors))
 
     def components(self, size: int) -> tuple[int, ...]:
         """The components to which the best `size` features belong."""
         return tuple(np.unique(self.ranking[:size] % (len(self.ranking) // 2)).tolist())
+
+
+class _Fold(NamedTuple):
+    ranking: Array
+    importance: Array
+    votes: Array
+    prior: float
+    step: int
 
 
 @step
@@ -56,27 +72,57 @@ def eliminate(
         )
     fold_of = np.arange(len(labels)) * n_folds // len(labels)
 
-    def run_fold(fold: int) -> tuple[Array, Array, Array]:
+    def run_fold(fold: int) -> _Fold:
         rng = np.random.default_rng([seed, fold])
         train = np.flatnonzero(fold_of != fold)
         train = train[subsample(len(train), MOST_WINDOWS, seed)]
         x, y, unseen = features[train], labels[train], features[fold_of == fold]
         scores = mcfs(x) if ranking == "mcfs" else None
         order = np.arange(x.shape[1]) if scores is None else np.argsort(-scores, kind="stable")
-        predicted, first = [], scores
+        forests = []
         for size in sizes:
             kept = order[:size]
-            votes, importance = random_forest(x[:, kept], y, unseen[:, kept], n_trees, rng)
-            predicted.append(votes > 0.5)
+            forests.append(random_forest(x[:, kept], y, unseen[:, kept], n_trees, rng))
             if scores is None:
-                first = importance if first is None else first
-                order[:size] = kept[np.argsort(-importance, kind="stable")]
-        return order, np.asarray(first), np.array(predicted)
+                order[:size] = kept[np.argsort(-forests[-1].importance, kind="stable")]
+        out_of_bag = np.array([forest.out_of_bag for forest in forests])
+        return _Fold(
+            order,
+            forests[0].importance if scores is None else scores,
+            np.array([forest.votes for forest in forests]),
+            y.mean(),
+            _fewest(_mcc_curve(y, _calls(out_of_bag, y.mean()))),
+        )
 
     # The last run holds nothing out: it gives the ranking that is shown and used.
-    runs = thread_map(run_fold, range(n_folds + 1), "Ranking features")
-    predicted = np.hstack([run[2] for run in runs])
-    return Elimination(runs[-1][0], runs[-1][1], np.array(sizes), predicted, labels)
+    *folds, whole = thread_map(run_fold, range(n_folds + 1), "Ranking features")
+    return Elimination(
+        ranking=whole.ranking,
+        importance=whole.importance,
+        sizes=np.array(sizes),
+        votes=np.hstack([fold.votes for fold in folds]),
+        labels=labels,
+        priors=np.array([fold.prior for fold in folds])[fold_of],
+        own_steps=np.array([fold.step for fold in folds])[fold_of],
+    )
+
+
+def _calls(votes: Array, prior: Array) -> Array:
+    """Noisy where more trees say so than would by chance.
+
+    A fold rich in one class leaves the others poor in it, so a plain majority would score noise
+    below zero.
+    """
+    return (votes > prior) | (votes == 1)
+
+
+def _mcc_curve(labels: Array, calls: Array) -> Array:
+    return np.array([Counts.of(labels, row).mcc or 0.0 for row in calls])
+
+
+def _fewest(mcc: Array) -> int:
+    """The last step that comes close to the best."""
+    return int(np.flatnonzero(mcc >= mcc.max() - TOLERANCE)[-1])
 
 
 def mcfs(features: Array) -> Array:

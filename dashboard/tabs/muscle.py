@@ -141,7 +141,7 @@ def classifier(page: MethodPage) -> None:
         "over that in 1–45 Hz. A feature's importance is how much a tree's out-of-bag error rises "
         "when it is shuffled. The weakest goes, and the forest is fitted again. Matthews' "
         r"correlation is $\mathrm{MCC}=\frac{TP\cdot TN-FP\cdot FN}"
-        r"{\sqrt{(TP+FP)(TP+FN)(TN+FP)(TN+FN)}}$. The ranking is repeated within each fold."
+        r"{\sqrt{(TP+FP)(TP+FN)(TN+FP)(TN+FN)}}$. Each fold chooses its features anew."
     )
 
 

@@ -52,7 +52,8 @@ def mcc_curve(c: Cleaning) -> Chart:
             unselected={"marker": {"opacity": 1}},
         ),
         go.Scatter(
-            x=[size], y=[elimination.counts(size).mcc], mode="markers", name=f"chosen: {size}",
+            x=[size], y=[elimination.mcc[np.abs(elimination.sizes - size).argmin()]],
+            mode="markers", name=f"chosen: {size}",
             marker={"color": RED, "size": 15, "symbol": "diamond"}, hovertemplate=hover,
         ),
     ]  # fmt: skip
@@ -63,15 +64,18 @@ def mcc_curve(c: Cleaning) -> Chart:
         if c.labels.source == AUTOMATIC
         else "1 is perfect and 0 is chance. "
     )
-    caption += "The point is chosen on this curve, so its score is a little optimistic."
+    caption += "The point is chosen on this curve, so it is too high; the MCC reported is not."
     return Chart("MCC against the number of features", drawing, caption)
 
 
 @step
 def confusion(c: Cleaning) -> Chart:
-    counts = c.elimination.counts(c.n_features)
+    counts = c.elimination.counts(c.settings.n_features)
     drawing = confusion_matrix(counts.matrix, ["clean", "noisy"], x="Predicted", y="Label")
-    caption = f"Each window is judged by a forest that never saw it. Labels: {c.labels.source}."
+    caption = (
+        "Each window is judged by a forest whose features were chosen and fitted without it. "
+        f"Labels: {c.labels.source}."
+    )
     return Chart("Out-of-fold confusion matrix", drawing, caption)
 
 
