@@ -24,7 +24,9 @@ def require(present, reason):
 def data():
     """The folder of real EEG."""
     folder = ROOT.parent / "shared" / "data"
-    require(folder.is_dir(), "needs the real recordings in ../shared/data")
+    if not folder.parent.is_dir():
+        pytest.skip("needs the real recordings in ../shared/data")
+    require(folder.is_dir(), "../shared has no folder data")
     return folder
 
 
