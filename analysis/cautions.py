@@ -74,5 +74,9 @@ def gather(*groups: Iterable[Caution]) -> tuple[Caution, ...]:
     for caution in (caution for group in groups for caution in group):
         first = merged.setdefault(key := (caution.level, caution.message), caution)
         names = tuple(dict.fromkeys(first.recordings + caution.recordings))
-        merged[key] = replace(first, recordings=names)
+        remedy = first.remedy or caution.remedy
+        if remedy and caution.remedy:
+            channels = {**remedy.bad_channels, **caution.remedy.bad_channels}
+            remedy = replace(remedy, bad_channels=channels)
+        merged[key] = replace(first, recordings=names, remedy=remedy)
     return tuple(sorted(merged.values(), key=lambda caution: not caution.is_doubt))

@@ -107,6 +107,18 @@ class CleaningResult(Result):
                     total += np.var(x) * len(x)
         return ratio(removed, total)
 
+    @property
+    def outcome(self) -> str:
+        """What the cleaning did, in a few words."""
+        pairs = zip(self.originals, self.cleaned, strict=True)
+        changed = sum(not np.array_equal(a.data, b.data, equal_nan=True) for a, b in pairs)
+        if not changed:
+            return "nothing removed"
+        some = f" from {changed} of {len(self.cleaned)}" * (changed < len(self.cleaned))
+        brought = {text for recording in self.originals for text in recording.notes}
+        doubted = any(c.is_doubt and c.message not in brought for c in self.cautions)
+        return f"removed{some}{', in doubt' * doubted}"
+
     def to_mne(self, index: int = 0) -> mne.io.RawArray:
         """One cleaned recording."""
         if not -len(self.cleaned) <= index < len(self.cleaned):

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict
 
 from analysis import snapshot
 from analysis.cache import step
+from analysis.cleaning import CleaningResult
 from analysis.digest import digest
 from analysis.edits import Span, edit
 from analysis.io import (
@@ -136,6 +137,13 @@ class Study:
         key = self._example_keys()[index]
         return replace(self, example_edits={**self.example_edits, key: edits})
 
+    def with_bad_channels(self, index: int, names: Sequence[str]) -> "Study":
+        """Mark channels bad, by the names that they have after the edits."""
+        original, edits = self.originals()[index], self.edits()[index].channels
+        as_read = dict(zip(edit(original, channels=edits).names, original.names, strict=True))
+        marked = {as_read[name]: edits.get(as_read[name], {}) | {"bad": True} for name in names}
+        return self.edited(index, channels=edits | marked)
+
     def with_file(self, index: int, **changes: Any) -> "Study":
         files = list(self.files)
         files[index] = replace(files[index], **changes)
@@ -143,12 +151,19 @@ class Study:
 
     def recordings(self) -> tuple[Recording, ...]:
         """The recordings after every step of the recipe."""
+        if self.cleaning:
+            return self.cleanings()[-1].cleaned
         pairs = zip(self.originals(), self.edits(), strict=True)
         edited = as_recordings([edit(recording, **dict(edits)) for recording, edits in pairs])
-        recordings = tuple(preprocess(recording, self.preprocessing) for recording in edited)
+        return tuple(preprocess(recording, self.preprocessing) for recording in edited)
+
+    def cleanings(self) -> list[CleaningResult]:
+        """The result of each cleaning step, in order."""
+        results: list[CleaningResult] = []
         for cleaning in self.cleaning:
-            recordings = cleaning.run(recordings).cleaned  # type: ignore[attr-defined]
-        return recordings
+            before = results[-1].cleaned if results else replace(self, cleaning=()).recordings()
+            results.append(cast(CleaningResult, cleaning.run(before)))
+        return results
 
     def sources(self) -> Sequence[Any]:
         """Files to stream from disk, or the recordings where a step needs them whole."""

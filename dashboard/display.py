@@ -104,16 +104,6 @@ def message(text: object, kind: str = "warning") -> None:
     getattr(st, kind)(markdown_text(text), icon=f":material/{_ICONS[kind]}:")
 
 
-def warnings(texts: Sequence[str]) -> None:
-    """One or two in the open; more fold away, so that they do not bury the result."""
-    if len(texts) <= 2:
-        for text in texts:
-            message(text)
-        return
-    with st.expander(f"{len(texts)} things to know about this result", icon=":material/warning:"):
-        st.markdown("\n".join(f"- {markdown_text(text)}" for text in texts))
-
-
 def notices() -> None:
     """What callbacks and links had to say since the last run."""
     pending = workspace().notices

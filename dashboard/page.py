@@ -7,16 +7,17 @@ from typing import Any
 
 import streamlit as st
 
+from analysis.cautions import Remedy
 from analysis.errors import UserError
 from analysis.methods import get_method
 from analysis.result import Number
 from analysis.share import Run
 from analysis.tuning.comparison import Pin
-from dashboard import display, links, questions, sidebar, tabbing
+from dashboard import cautions, display, links, questions, sidebar, tabbing
 from dashboard.controls import control
 from dashboard.share_menu import share_menu
 from dashboard.shell import start_page
-from dashboard.viewer import pick_recording
+from dashboard.viewer import pick_recording, store_edits
 from dashboard.workspace import workspace
 
 
@@ -40,10 +41,7 @@ class MethodPage:
         st.markdown(self.method.sentence)
         questions.open_and_ask()
         self.study = self.space.study.input_of(name)
-        with st.sidebar:
-            sidebar.data_in_use(self.study)
-        with display.working(stop=True):
-            self.recordings = self.space.recordings(self.study)
+        self.recordings = sidebar.recordings_in_use(self.study)
         with st.sidebar:
             sidebar.method_settings(self.method, self.recordings)
             sidebar.attachment(self.method)
@@ -58,9 +56,11 @@ class MethodPage:
             with display.working():
                 (instead or _other_data)(self)
             st.stop()
+        with st.container():
+            cautions.doubts(self.result.cautions, self._apply)
         self._headlines(headlines)
         with st.container():
-            display.warnings(self.result.warnings)
+            cautions.notes(self.result.cautions, self._apply)
             if self.method.cleans:
                 self._cleaned_data()
         with st.sidebar:
@@ -104,6 +104,19 @@ class MethodPage:
         if attachment is not None:
             self.space.attachments[self.method.name] = attachment
         st.rerun()
+
+    def _apply(self, remedy: Remedy) -> None:
+        space, study = self.space, self.study
+        if remedy.settings:
+            space.settings[self.method.name] = self.settings.replace(**remedy.settings)
+        for index, recording in enumerate(self.recordings):
+            if names := remedy.bad_channels.get(recording.name):
+                study = study.with_bad_channels(index, names)
+        store_edits(study)
+        if remedy.clean and remedy.clean not in (done.method for done in space.study.cleaning):
+            later = space.study.cleaning[len(study.cleaning) :]
+            chain = (*study.cleaning, space.analysis(remedy.clean), *later)
+            space.study = replace(study, cleaning=chain)
 
     def _headlines(self, headlines: list[Number]) -> None:
         row, uncleaned = st.container(), []

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from analysis.errors import UserError
 from analysis.methods import NAMES, Method
@@ -14,14 +15,25 @@ from analysis.settings import HIDDEN, PRESETS
 from analysis.simulate import Simulation
 from analysis.study import Study
 from analysis.text import count, listing, markdown_text
-from dashboard import opening
+from dashboard import display, opening
 from dashboard.controls import mirror, settings_form
 from dashboard.workspace import workspace
 
 
-def data_in_use(study: Study, *, upload: bool = True) -> None:
-    """`study` is the page's view of the open study."""
-    space = workspace()
+def recordings_in_use(study: Study) -> tuple[Recording, ...]:
+    """Show the study, run its steps, and then say what each cleaning did."""
+    with st.sidebar:
+        captions = data_in_use(study)
+    with display.working(stop=True):
+        recordings, outcomes = workspace().prepared(study)
+    for number, (done, outcome) in enumerate(zip(study.cleaning, outcomes, strict=True)):
+        captions[number].caption(markdown_text(f"{number + 1}. {NAMES[done.method]}: {outcome}"))
+    return recordings
+
+
+def data_in_use(study: Study, *, upload: bool = True) -> list[DeltaGenerator]:
+    """`study` is the page's view of the open study. Returns the caption of each cleaning."""
+    space, captions = workspace(), []
     st.subheader("Data", anchor=False)
     if study.files:
         names = listing((file.name for file in study.files), 3)
@@ -35,8 +47,8 @@ def data_in_use(study: Study, *, upload: bool = True) -> None:
             space.study = replace(space.study, preprocessing=Preprocessing())
             st.rerun()
     for number, done in enumerate(space.study.cleaning, start=1):
-        later = "" if number <= len(study.cleaning) else " (not in this page's input)"
-        if _step(f"{number}. {NAMES[done.method]} removed{later}", done.method):
+        state = "cleaning step" if number <= len(study.cleaning) else "not in this page's input"
+        if _step(f"{number}. {NAMES[done.method]}: {state}", done.method, captions):
             left = tuple(other for other in space.study.cleaning if other is not done)
             example = space.study.example if left else ""
             space.study = replace(space.study, cleaning=left, example=example)
@@ -45,11 +57,14 @@ def data_in_use(study: Study, *, upload: bool = True) -> None:
         st.caption("No artifacts removed.")
     if upload:
         opening.uploader("Open your own recordings")
+    return captions
 
 
-def _step(text: str, key: str) -> bool:
+def _step(text: str, key: str, captions: list[DeltaGenerator] | None = None) -> bool:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.caption(markdown_text(text))
+        caption = st.caption(markdown_text(text))
+        if captions is not None:
+            captions.append(caption)
         return st.button("Undo", key=f"undo.{key}", type="tertiary", help="Take this step back.")
 
 

@@ -73,7 +73,17 @@ class Workspace:
         return Analysis(method, settings, self.attachments.get(method))
 
     def recordings(self, study: Study) -> tuple[Recording, ...]:
-        return self.hold("recordings", study, study.recordings)
+        return self.prepared(study)[0]
+
+    def prepared(self, study: Study) -> tuple[tuple[Recording, ...], list[str]]:
+        """The recordings after every step, and what each cleaning did."""
+
+        def run() -> tuple[tuple[Recording, ...], list[str]]:
+            results = study.cleanings()
+            recordings = results[-1].cleaned if results else study.recordings()
+            return recordings, [result.outcome for result in results]
+
+        return self.hold("recordings", study, run)
 
     def hold(self, slot: str, key: Any, compute: Callable[[], T]) -> T:
         """Keep the value in use, so that it survives even when it outgrows the shared cache."""

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from analysis.methods import NAMES, get_method
-from dashboard import display, links, questions, sidebar, tabbing
+from dashboard import links, questions, sidebar, tabbing
 from dashboard.controls import mirror
 from dashboard.shell import start_page
 from dashboard.tabs.tune import comparing, sweeping
@@ -23,10 +23,7 @@ st.segmented_control(
 )  # fmt: skip
 
 study = space.study.input_of(space.tuned)
-with st.sidebar:
-    sidebar.data_in_use(study)
-with display.working(stop=True):
-    recordings = space.recordings(study)
+recordings = sidebar.recordings_in_use(study)
 with st.sidebar:
     sidebar.method_settings(get_method(space.tuned), recordings)
     if not study.files:

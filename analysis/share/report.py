@@ -14,6 +14,7 @@ import plotly.io
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
+from analysis.cautions import gather
 from analysis.io import sidecars
 from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
@@ -26,14 +27,15 @@ from analysis.snapshot import SUFFIX
 from analysis.study import Study
 from analysis.text import count
 
-MAX_ROWS, MAX_COLUMNS = 60, 14  # the CSV files hold the rest
+MAX_CELLS = 20_000  # a larger table shows its first rows, with every column
+FIRST_ROWS = 60
 LIBRARIES = ("eeglens", "mne", "numpy", "scipy", "scikit-learn", "numba", "pandas", "plotly")
 
 
 def report_html(run: Run) -> str:
     report("Drawing the report")
     method, result, study = get_method(run.analysis.method), run.result, run.study
-    cleanings = [done.run(study.input_of(done.method).recordings()) for done in study.cleaning]
+    cleanings = study.cleanings()
     settings = {method.title: run.analysis.settings}
     settings |= {f"Cleaning: {NAMES[done.method]}": done.settings for done in study.cleaning}
     if study.preprocessing != Preprocessing():
@@ -41,6 +43,7 @@ def report_html(run: Run) -> str:
     if not study.files:
         settings["Simulation"] = study.simulation
     charts = result.charts()
+    cautions = gather(*(part.cautions for part in (*cleanings, result)))
     environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
     return environment.get_template("report.html").render(
         method=method,
@@ -48,7 +51,8 @@ def report_html(run: Run) -> str:
         simulated=not study.files,
         preset=run.analysis.settings.preset_label(),
         headlines=result.headlines(),
-        warnings=[text for part in (result, *cleanings) for text in part.warnings],
+        doubts=[caution for caution in cautions if caution.is_doubt],
+        assumptions=[caution for caution in cautions if not caution.is_doubt],
         notes=run.notes,
         charts=charts,
         figures=[figure_json(chart) for chart in charts],
@@ -118,12 +122,12 @@ def _setting_rows(settings: Settings) -> Iterator[tuple[str, str, str]]:
 
 
 def _table(stem: str, table: pd.DataFrame) -> dict[str, Any]:
-    shown = table.iloc[:MAX_ROWS, :MAX_COLUMNS]
+    shown = table if table.size <= MAX_CELLS else table.head(FIRST_ROWS)
     return {
         "stem": stem,
         "columns": list(shown.columns),
         "rows": [[_cell(value) for value in row] for row in shown.itertuples(index=False)],
-        "shape": None if shown.shape == table.shape else table.shape,
+        "total": len(table),
     }
 
 

@@ -40,8 +40,8 @@ def test_cleaning_steps_chain_compare_and_undo():
     press(go(app, "muscle"), "Use as input on other pages")
     go(app, "microstates")
     assert [c.value for c in app.sidebar.caption][:2] == [
-        r"1\. Eye artifacts removed",
-        r"2\. Muscle artifacts removed",
+        r"1\. Eye artifacts\: removed",
+        r"2\. Muscle artifacts\: removed",
     ]
     checked(app.toggle(key="microstates.uncleaned").set_value(True).run())
     assert "without cleaning" in app.metric[2].delta

@@ -1,10 +1,12 @@
+from typing import ClassVar
+
 import pytest
 
 from analysis import UserError
 from analysis.io import ReadOptions
 from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
-from analysis.settings import MAIN
+from analysis.settings import MAIN, Settings, seed_setting, setting
 from analysis.share.link import settings_from_query, settings_query
 from analysis.simulate import Simulation
 
@@ -48,3 +50,18 @@ def test_a_bad_value_in_a_link_falls_back_and_the_rest_holds():
     settings, notices = settings_from_query(Simulation(), {"noise": "loud", "n_channels": "8"})
     assert settings == Simulation(n_channels=8)
     assert len(notices) == 1 and "noise" in notices[0]
+
+
+class Grown(Settings):
+    added: ClassVar = {"newer": False}
+    paper: ClassVar = {"older": 2}
+    older: int = setting(1, "Older", "Was there in the release.", bounds=(0, 9))
+    seed: int = seed_setting()
+    newer: bool = setting(True, "Newer", "Came after the release.")
+
+
+def test_what_a_release_saved_repeats_its_analysis():
+    saved = {"older": 3, "seed": 0}
+    linked, _ = settings_from_query(Grown(), {"older": "3", "seed": "0"})
+    assert Grown(**saved) == Grown.preset(**saved) == linked == Grown(**saved, newer=False)
+    assert Grown(older=3).newer and Grown(**saved, newer=True).newer

@@ -109,3 +109,13 @@ def test_a_link_cut_short_says_so():
     assert link.unpack(packed) == {"example": "muscle"}
     with pytest.raises(UserError, match="cut short"):
         link.unpack(packed[:20])
+
+
+def test_the_report_holds_the_table_of_tests_whole(tmp_path):
+    study = Study(tuple(map(File.of, read_study_table(write_study(tmp_path, "microstates")))))
+    settings = get_method("microstates").settings(k=6, n_restarts=2, max_paired_peaks=200)
+    result = save(study, Analysis("microstates", settings), tmp_path / "out")
+    stem, tests = next(item for item in result.tables().items() if "p_corrected" in item[1])
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    table = report.partition(f"<summary>{stem}.csv")[2].partition("</table>")[0]
+    assert "<th>p_corrected</th>" in table and table.count("<td>") == tests.size
