@@ -11,8 +11,9 @@ import numpy as np
 from scipy import ndimage
 
 from analysis.arrays import Array
-from analysis.cautions import Doubt
+from analysis.cautions import Doubt, gather
 from analysis.errors import UserError
+from analysis.io.writers import edf_bytes, fif_bytes, renamed_on_saving
 from analysis.recording import Recording
 from analysis.result import Result
 from analysis.scores import ratio
@@ -94,6 +95,7 @@ class CleaningResult(Result):
             return replace(one, notes=(*one.notes, *new)) if new else one
 
         object.__setattr__(self, "cleaned", tuple(map(with_doubts, self.cleaned)))
+        object.__setattr__(self, "cautions", gather(self.cautions, renamed_on_saving(self.cleaned)))
 
     @cached_property
     def removed_variance(self) -> float | None:
@@ -119,15 +121,13 @@ class CleaningResult(Result):
         doubted = any(c.is_doubt and c.message not in brought for c in self.cautions)
         return f"removed{some}{', in doubt' * doubted}"
 
-    def to_mne(self, index: int = 0) -> mne.io.RawArray:
-        """One cleaned recording."""
+    def to_mne(self, index: int = 0, *, identify: bool = False) -> mne.io.RawArray:
+        """One cleaned recording. `identify` keeps the patient's details and the date."""
         if not -len(self.cleaned) <= index < len(self.cleaned):
             raise UserError(f"The index must be below {len(self.cleaned)}; got {index}.")
-        return self.cleaned[index].to_mne()
+        return self.cleaned[index].to_mne(identify=identify)
 
     def files(self, *, identify: bool = False, edf: bool = False) -> dict[str, Callable[[], bytes]]:
-        from analysis.io import edf_bytes, fif_bytes
-
         write, ending = (edf_bytes, "_clean.edf") if edf else (fif_bytes, "_clean_raw.fif")
         stems = unique((file_stem(recording.name) for recording in self.cleaned), "{}_{}")
         return {

@@ -149,7 +149,8 @@ def band_pass(recording: Recording, low: float, high: float, notch: float = 0) -
         return out
 
     # A filtered flat stretch is no longer exactly flat, so the spans are kept as breaks.
-    return recording.transform(apply, breaks=recording.bad_spans)
+    header = recording.header.filtered(low, high)
+    return recording.transform(apply, breaks=recording.bad_spans, header=header)
 
 
 def resample(recording: Recording, sfreq: float) -> Recording:
@@ -175,14 +176,28 @@ def resample(recording: Recording, sfreq: float) -> Recording:
                 piece - offset, ratio.numerator, ratio.denominator, axis=1, padtype="edge"
             )
             out[:, first:last] = new[:, np.arange(last - first).clip(max=new.shape[1] - 1)] + offset
-        out[triggers] = signals[triggers][:, nearest]
+        for row in triggers:
+            out[row] = signals[row, _trigger_samples(signals[row], float(ratio), nearest)]
         return out
 
-    resampled = recording.transform(apply, sfreq=float(sfreq), breaks=recording.bad_spans)
+    header = recording.header.filtered(0, min(sfreq, recording.sfreq) / 2)
+    resampled = recording.transform(
+        apply, sfreq=float(sfreq), breaks=recording.bad_spans, header=header
+    )
     if resampled.truth and resampled.truth.states is not None:
         truth = replace(resampled.truth, states=resampled.truth.states[nearest])
         return replace(resampled, truth=truth)
     return resampled
+
+
+def _trigger_samples(codes: Array, ratio: float, nearest: Array) -> Array:
+    """The old sample for each new one, such that every code and every pause lasts at least one."""
+    starts = np.flatnonzero(np.diff(codes, prepend=np.nan))
+    spare, order = len(nearest) - len(starts), np.arange(len(starts))
+    if spare < 0:  # it changes all the time, and so holds no codes
+        return nearest
+    new_starts = np.maximum.accumulate((starts * ratio).round() - order).clip(max=spare) + order
+    return np.repeat(starts, np.diff(new_starts, append=len(nearest)).astype(int))
 
 
 def rereference(recording: Recording, channels: Sequence[str] = ()) -> Recording:
@@ -191,5 +206,7 @@ def rereference(recording: Recording, channels: Sequence[str] = ()) -> Recording
     reference = [recording.names.index(name) for name in chosen.names]
     is_eeg = np.array([[channel.type == "eeg"] for channel in recording.channels])
     return recording.transform(
-        lambda x: x - is_eeg * x[reference].mean(axis=0), breaks=recording.bad_spans
+        lambda x: x - is_eeg * x[reference].mean(axis=0),
+        breaks=recording.bad_spans,
+        header=replace(recording.header, rereferenced=True),
     )

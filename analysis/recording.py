@@ -13,6 +13,7 @@ import numpy as np
 from analysis.arrays import Array, merge_spans, runs
 from analysis.electrodes import directions
 from analysis.errors import UserError
+from analysis.header import Channel, Header
 
 if TYPE_CHECKING:
     import mne
@@ -36,7 +37,7 @@ class Annotation(NamedTuple):
     def is_bad(self) -> bool:
         """By MNE's and EEGLAB's conventions. A bad span of no length is a join."""
         text = self.description.lower()
-        return text.startswith(("bad_", "bad ", "edge ")) or text in ("bad", "boundary")
+        return text.startswith(("bad", "edge ", "edge_")) or text in ("edge", "boundary")
 
 
 def spans_within(spans: Iterable[Annotation], start: float, end: float) -> tuple[Annotation, ...]:
@@ -46,15 +47,6 @@ def spans_within(spans: Iterable[Annotation], start: float, end: float) -> tuple
         for a in spans
         if a.onset < end and (a.end > start or a.onset >= start)
     )
-
-
-class Channel(NamedTuple):
-    name: str  # in standard spelling, unique within the recording
-    label: str = ""  # as in the file
-    type: str = "eeg"
-    bad: bool = False
-    position: tuple[float, float, float] | None = None  # metres: right, nose, up
-    unit: str = "µV"  # anything else is not a voltage, and is never rescaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +79,7 @@ class Recording:
     patient: Mapping[str, Any] = field(default_factory=dict)  # MNE's subject_info
     simulated: bool = False
     truth: Truth | None = None
+    header: Header = field(default_factory=Header)
 
     def __post_init__(self) -> None:
         data = np.ascontiguousarray(self.data, dtype=np.float64)
@@ -214,8 +207,41 @@ class Recording:
         long = spans[:, 1] - spans[:, 0] + 1 >= FLAT_SECONDS * self.sfreq
         return [(int(a), int(b) + 1) for a, b in spans[long]]
 
-    def to_mne(self) -> mne.io.RawArray:
-        """The same recording as MNE holds it: in volts, with breaks as BAD_ annotations."""
-        from analysis.io import to_mne
+    def to_mne(self, *, identify: bool = False) -> mne.io.RawArray:
+        """In volts, under the file's own labels, to take the place of that file in MNE.
 
-        return to_mne(self)
+        `identify` keeps the patient's details and the date.
+        """
+        import mne
+
+        header = self.header if identify else self.header.anonymous()
+        info = header.to_info(self.channels, self.sfreq)
+        if identify and self.patient:
+            info["subject_info"] = dict(self.patient)
+        if self.simulated:
+            info["description"] = "Simulated by EEG Lens"
+        volts = self.data * [[1e-6 if channel.is_voltage else 1] for channel in self.channels]
+        first_samp = round((header.first_time + cropped_seconds(self)) * self.sfreq)
+        raw = mne.io.RawArray(volts, info, first_samp, verbose="error")
+        if spans := exported_spans(self):
+            annotations = header.to_annotations(spans, self.channels, cropped_seconds(self))
+            raw.set_annotations(annotations, verbose="error")
+        return raw
+
+
+def cropped_seconds(recording: Recording) -> float:
+    """How much of its file's signal lies before a recording's first sample."""
+    return -recording.origins[0][0] if recording.origins else 0.0
+
+
+def exported_spans(recording: Recording) -> tuple[Annotation, ...]:
+    """The file's annotations, with the labels and the breaks that they do not hold already."""
+    own = set(recording.annotations)
+    spans = [*recording.annotations, *(x for x in recording.labels or () if x not in own)]
+    # Filtering copies bad annotations into the breaks, merged and rounded to samples.
+    slack = max(1 / recording.sfreq, 0.01)
+    marked = merge_spans((x.onset - slack, x.end + slack) for x in spans if x.is_bad)
+    spans += {
+        x for x in recording.breaks if not any(a <= x.onset and x.end <= b for a, b in marked)
+    }
+    return spans_within(sorted(spans), 0, recording.duration)

@@ -8,12 +8,13 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from analysis import header as kept
 from analysis.arrays import Array
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
@@ -38,6 +39,7 @@ class Header:
     stated_records: int
     record_s: float
     fields: dict[str, list[str]]  # by name, a value a channel
+    started: str  # dd.mm.yyhh.mm.ss
 
     @classmethod
     def read(cls, path: Path) -> "Header":
@@ -55,7 +57,7 @@ class Header:
         form = plus[0] if plus else "BDF" if head[0] == 255 else "EDF"
         form = ("B" if head[0] == 255 else "E") + form[1:]
         records, seconds = int(_text(head[236:244])), _number(_text(head[244:252]))
-        return cls(path, form, _text(head[8:88]), records, seconds, fields)
+        return cls(path, form, _text(head[8:88]), records, seconds, fields, _text(head[168:184]))
 
     @property
     def width(self) -> int:
@@ -140,6 +142,7 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
     signals = Signals(
         header.format, labels, sfreq, header.n_records * size, fetch, fields["unit"], types,
         notes=notes + _length_notes(header), patient=_patient(header),
+        header=_kept(header, fields),
     )  # fmt: skip
     onsets, spans, remarks = read_annotations(header, options.encoding)
     if len(onsets) == header.n_records and header.format.endswith("+D"):
@@ -220,6 +223,28 @@ def read_annotations(
         for (onset, duration, _), text in zip(found, texts.split("\n"), strict=False)
     ]
     return [onset - first for onset in onsets], spans, [note] if note else []
+
+
+def _kept(header: Header, fields: dict[str, list[str]]) -> kept.Header:
+    """The labels, the start, and the narrowest band of any channel as MNE takes it."""
+    filters, date = " ".join(fields["filter"]), ""
+
+    def edges(kind: str) -> list[float]:
+        return [float(x) for x in re.findall(rf"{kind}:\s*(\d*\.?\d+)(?![\d.]|\s*s)", filters)]
+
+    low, high = max(edges("HP"), default=0.0), min(filter(None, edges("LP")), default=0.0)
+    if 0 < high <= low:
+        low = high = 0.0
+    with suppress(ValueError):
+        start = datetime.strptime(header.started, "%d.%m.%y%H.%M.%S")
+        year = 1985 + (start.year - 1985) % 100  # EDF's century
+        date = start.replace(year=year, tzinfo=UTC).isoformat()
+    return kept.Header(
+        tuple(kept.Channel(label, label, "") for label in fields["label"]),
+        high_pass=low,
+        low_pass=high,
+        date=date,
+    )
 
 
 def _patient(header: Header) -> dict[str, Any]:

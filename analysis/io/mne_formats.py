@@ -11,6 +11,7 @@ from mne.io.constants import FIFF
 
 from analysis.arrays import Array
 from analysis.errors import UserError
+from analysis.header import Header
 from analysis.io import companions, units
 from analysis.io.matlab import read_matlab
 from analysis.io.options import ReadOptions, flag
@@ -42,6 +43,7 @@ def of_raw(raw: Any, form: str, *, typed: bool = False) -> Signals:
 
     signals = _signals(raw.info, form, int(raw.n_times), fetch, typed)
     signals.annotations = _spans(raw.annotations, raw.first_time)
+    signals.header = signals.header.with_remarks(raw.annotations, raw.first_time)
     signals.breaks = [
         Annotation(span.onset, 0.0, "BAD_join")
         for span in signals.annotations
@@ -68,6 +70,7 @@ def _signals(info: Any, form: str, n_samples: int, fetch: Any, typed: bool) -> S
         form, list(info.ch_names), float(info["sfreq"]), n_samples, fetch,
         stated, types, all_eeg=True, positions=np.array([c["loc"][:3] for c in info["chs"]]),
         bad=[info.ch_names.index(name) for name in dict.fromkeys(info["bads"])], patient=patient,
+        header=Header.of_info(info, types),
     )  # fmt: skip
 
 

@@ -1,12 +1,14 @@
 """Settle what a file leaves open: names, types, units, positions and dead channels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.arrays import Array
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
+from analysis.header import Header
 from analysis.io import limits, units
 from analysis.io.names import Named, name_channels, split_unit
 from analysis.io.options import ReadOptions, flag
@@ -44,9 +46,23 @@ def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Sour
         sfreq=signals.sfreq, n_samples=signals.n_samples, channels=channels,
         annotations=tuple(sorted(signals.annotations)), breaks=tuple(signals.breaks),
         origins=signals.origins, name=name, format=signals.format, notes=tuple(notes),
-        patient=signals.patient, bridge_ms=options.bridge_ms,
+        patient=signals.patient, header=_header(signals, channels, options),
+        bridge_ms=options.bridge_ms,
         offset=bool(eeg and ((middles * factors[eeg] > 500) & (middles > 10 * level[eeg])).any()),
     )  # fmt: skip
+
+
+def _header(signals: Signals, channels: Sequence[Channel], options: ReadOptions) -> Header:
+    """An export undoes our reading of names, types and positions, but not the user's choice."""
+    as_read = tuple(
+        own._replace(
+            name="" if options.names else read.name,
+            type=read.type if own.type and own.type == stated and not options.eeg else own.type,
+            position=read.position if options.montage == "auto" else None,
+        )
+        for own, read, stated in zip(signals.header.channels, channels, signals.types, strict=False)
+    )
+    return replace(signals.header, channels=as_read)
 
 
 def _check(signals: Signals, file: str) -> None:

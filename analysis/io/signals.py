@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.arrays import Array
+from analysis.header import Header
 from analysis.recording import Annotation
 from analysis.text import count, listing
 
@@ -28,6 +29,7 @@ class Signals:
     origins: Origins = ()
     notes: list[str] = field(default_factory=list)
     patient: dict[str, Any] = field(default_factory=dict)
+    header: Header = field(default_factory=Header)
 
     def mark_gaps(self, origins: Sequence[tuple[float, float]]) -> None:
         """The samples run on where the recording paused. The first origin is its start."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.arrays import Array
+from analysis.header import Header
 from analysis.io.limits import check_values
 from analysis.io.missing import mend
 from analysis.io.signals import Origins
@@ -29,6 +30,7 @@ class Source:
     format: str = ""
     notes: tuple[str, ...] = ()
     patient: Mapping[str, Any] = field(default_factory=dict)
+    header: Header = field(default_factory=Header)
     bridge_ms: float = 50.0
     offset: bool = False  # the EEG rides far from zero
 
@@ -69,5 +71,5 @@ class Source:
         return Recording(
             data, self.sfreq, self.channels, part.annotations, (*part.breaks, *spans), part.labels,
             part.origins, self.name, self.subject, self.condition, self.format,
-            (*self.notes, *notes), self.patient,
+            (*self.notes, *notes), self.patient, header=self.header,
         )  # fmt: skip
