@@ -13,7 +13,6 @@ import pandas as pd
 from analysis.archive import write_atomically
 from analysis.digest import digest
 from analysis.errors import UserError
-from analysis.io import sidecars
 from analysis.parallel import n_threads
 from analysis.progress import report
 from analysis.share import outputs
@@ -130,11 +129,7 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
 
 def _key(study: Study, analysis: Analysis, identify: bool) -> str:
     (file,) = study.files
-    try:
-        others = sidecars(file.path)
-    except UserError:  # the worker will say what is wrong with it
-        others = []
-    paths = filter(None, [file.path, file.labels, file.positions, *others])
+    paths = filter(None, [file.path, file.labels, file.positions])
     recipe = replace(study, files=()), file.options, file.edits, analysis, identify
     return digest((recipe, [(path.name, stamp(path)) for path in paths]))
 

@@ -22,6 +22,7 @@ from analysis.io import (
     with_labels,
     with_positions,
 )
+from analysis.io.formats import parts_of
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing, preprocess
 from analysis.progress import track
@@ -176,8 +177,9 @@ class Study:
 
 
 def stamp(path: Path) -> tuple[int, ...]:
-    """Changes when the file does, so that a cached reading of it is not reused."""
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else ()
+    """Changes when any of a recording's files does, so that a cached reading is not reused."""
+    states = [part.stat() for part in parts_of(path)]
+    return tuple(number for state in states for number in (state.st_size, state.st_mtime_ns))
 
 
 @step

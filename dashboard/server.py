@@ -13,6 +13,7 @@ from streamlit import net_util, runtime
 
 from analysis import cache as step_cache
 from analysis.cli.inputs import find_offer
+from analysis.io.fences import fence
 from analysis.methods import NAMES, get_method
 from analysis.study import Analysis, File, Study
 
@@ -51,6 +52,7 @@ def private_folder(visitor: str) -> Path:
     if visitor not in _folders:
         _last_seen[visitor] = time.monotonic()
         _folders[visitor] = TemporaryDirectory(prefix="eeglens-", ignore_cleanup_errors=True)
+        fence(Path(_folders[visitor].name))
     return Path(_folders[visitor].name)
 
 

@@ -1,10 +1,9 @@
 """What a BIDS data set says of a recording, in its name and in the files beside it."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.io.companions import bids_file
+from analysis.io.companions import bids_entities, bids_file
 from analysis.io.labels import with_labels
 from analysis.io.signals import Signals
 from analysis.io.source import Source
@@ -15,9 +14,7 @@ _TYPES |= {"ecg": "ecg", "emg": "emg", "resp": "resp", "trig": "stim"}
 
 
 def entities(path: Path) -> dict[str, str]:
-    """`sub-01_task-rest_eeg.edf` has sub 01 and task rest."""
-    found = dict(re.findall(r"(?:^|_)([a-z]+)-([A-Za-z0-9+]+)", path.name))
-    return found if path.name.startswith("sub-") else {}
+    return bids_entities(path.name) if path.name.startswith("sub-") else {}
 
 
 def apply_channels(signals: Signals, path: Path) -> None:

@@ -1,15 +1,16 @@
-"""The other files that belong to a recording. None lies outside the recording's folder."""
+"""The other files that belong to a recording."""
 
-import gzip
 import re
-import struct
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
 from analysis.errors import UserError
 from analysis.io.decoding import decode
+from analysis.io.fences import check_reach, in_reach
+from analysis.io.matlab import read_matlab
 
 _BY_STEM = {
-    ".set": (".fdt",),
     ".eeg": (".21e", ".log", ".pnt"),
     ".cnt": (".evt", ".seg"),
     ".data": (".head",),
@@ -19,7 +20,6 @@ _BY_STEM = {
 _NAMED_IN_HEADER = {".vhdr": ("DataFile", "MarkerFile"), ".lay": ("File",)}
 _NAMED_IN_HEADER[".ahdr"] = _NAMED_IN_HEADER[".vhdr"]
 _USUAL_SUFFIX = {"DataFile": ".eeg", "MarkerFile": ".vmrk", "File": ".dat"}
-_FIF_FILE_NAME = 118  # the tag that names another part of a split file
 
 
 def beside(path: Path, name: str) -> Path | None:
@@ -29,8 +29,20 @@ def beside(path: Path, name: str) -> Path | None:
         return None
     spellings = {name, name.lower(), name.upper()}
     spellings |= {Path(name).stem + change(Path(name).suffix) for change in (str.lower, str.upper)}
-    others = (path.parent / spelling for spelling in (name, *sorted(spellings)))
+    # An old header and its data file's name are in one legacy encoding.
+    spellings.add(name.encode("cp1252", "replace").decode(errors="surrogateescape"))
+    others = (check_reach(path, path.parent / one) for one in (name, *sorted(spellings)))
     return next((other for other in others if other.is_file()), None)
+
+
+def exactly(path: Path, name: str) -> Path:
+    """The file that another library will open, which joins `name` to the header's folder."""
+    if Path(name).name != name or name == "..":
+        raise UserError(
+            f"{path.name} names a data file outside its own folder, which is not read. Save it "
+            "again with its data beside it."
+        )
+    return check_reach(path, path.parent / name)
 
 
 def header_fields(path: Path) -> dict[str, str]:
@@ -55,46 +67,101 @@ def missing_data(path: Path, name: str) -> UserError:
     )
 
 
-def check_bare(path: Path, name: str) -> None:
-    """For a name that another library will join to the header's folder."""
-    if Path(name).name != name or name == "..":
-        raise UserError(
-            f"{path.name} names a data file outside its own folder, which is not read. Save it "
-            "again with its data beside it."
-        )
+def eeglab_data(path: Path, name: str) -> Path | None:
+    """The file that a .set names, or else the .fdt of its own stem."""
+    named = exactly(path, name)
+    return named if named.is_file() else beside(path, f"{path.stem}.fdt")
 
 
-def fif_parts(path: Path) -> list[str]:
-    """The names of the other parts of a split FIF file."""
-    names = []
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
-        seen = set()
-        while file.tell() not in seen and len(tag := file.read(16)) == 16:
-            seen.add(file.tell() - 16)
-            kind, _, size, following = struct.unpack(">iiIi", tag)
-            if kind == _FIF_FILE_NAME:
-                names.append(file.read(min(size, 4096)).decode(errors="replace"))
-                size -= min(size, 4096)
-            file.seek(following) if following > 0 else file.seek(size, 1)
-    return names
+@lru_cache(4096)
+def _eeglab_name(path: Path, _changed: int) -> str:
+    content = read_matlab(path, ["EEG", "data"])
+    eeg = content.get("EEG", content)
+    return name if isinstance(name := eeg.get("EEG", eeg)["data"], str) else ""
 
 
-def bids_file(path: Path, suffix: str) -> Path | None:
-    """As `sub-01_task-rest_events.tsv` for `sub-01_task-rest_eeg.edf`."""
-    found = re.match(r"(sub-.+)_i?eeg\.", path.name)
-    return beside(path, f"{found[1]}_{suffix}") if found else None
+def _is_fif(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4).startswith((b"\0\0\0\x64", b"\x1f\x8b"))
+
+
+def fif_parts(path: Path) -> list[Path]:
+    """The later parts of a split FIF file, each of which is named by the one before."""
+    parts = [path]
+    while name := _next_fif(parts[-1], parts[-1].stat().st_mtime_ns):
+        if (part := exactly(path, name)) in parts:
+            raise ValueError("its parts form a loop")
+        if not part.is_file():
+            raise UserError(
+                f"{path.name} is split, and its part {name} is missing. Put it in the same folder, "
+                "or upload all the parts."
+            )
+        parts.append(part)
+    return parts[1:]
+
+
+@lru_cache(4096)
+def _next_fif(path: Path, _changed: int) -> str:
+    # Private, but a parser of our own might see another name than the one that MNE then opens.
+    from mne._fiff.open import _get_next_fname, fiff_open
+
+    file, tree, _ = fiff_open(path, verbose="error")
+    with file:
+        return str(_get_next_fname(file, Path(path.name), tree) or "")
+
+
+def bids_entities(name: str) -> dict[str, str]:
+    """`sub-01_task-rest_eeg.edf` has sub 01 and task rest."""
+    return dict(re.findall(r"(?:^|_)([a-z]+)-([A-Za-z0-9+]+)", name))
+
+
+def bids_file(path: Path, ending: str) -> Path | None:
+    """The `events.tsv` or `channels.tsv` that applies to a recording, by BIDS's inheritance.
+
+    That is the nearest one, up to the data set's root, whose entities the recording has too.
+    """
+    if not (found := re.match(r"(sub-.+)_i?eeg\.", path.name)):
+        return None
+    own, folders = bids_entities(path.name), path.absolute().parents
+    subject = [i for i, up in enumerate(folders[:3]) if up.name == f"sub-{own.get('sub')}"]
+    # Outside such a tree, a file with no entity could be meant for anything.
+    pattern = rf"(?:[a-z]+-[A-Za-z0-9+]+_){'*' if subject else '+'}{re.escape(ending)}"
+    if exact := beside(path, f"{found[1]}_{ending}"):
+        return exact
+    for level, folder in enumerate(folders[: subject[0] + 2 if subject else 1]):
+        if not in_reach(path, folder):
+            break
+        fitting = [
+            other
+            for other in sorted((folder if level else path.parent).glob(f"*{ending}"))
+            if re.fullmatch(pattern, other.name)
+            and bids_entities(other.name).items() <= own.items()
+        ]
+        if fitting:
+            return check_reach(path, max(fitting, key=lambda other: len(other.name)))
+    return None
+
+
+def companions(path: Path) -> list[Path]:
+    """Every other file that is opened to read this one. Raises where one is out of reach."""
+    suffix = check_reach(path, path).name.lower().removesuffix(".gz").rpartition(".")[2]
+    found: list[Path | None] = []
+    if path.is_dir():  # some formats are a folder
+        found += filter(Path.is_file, (check_reach(path, x) for x in sorted(path.rglob("*"))))
+    elif path.is_file():
+        found += [beside(path, path.stem + other) for other in _BY_STEM.get(f".{suffix}", ())]
+        found += [named_file(path, key)[0] for key in _NAMED_IN_HEADER.get(f".{suffix}", ())]
+        found += fif_parts(path) if suffix == "fif" and _is_fif(path) else []
+        # With no .fdt in sight, a .set holds its own data, and would be slow to load.
+        if suffix == "set" and any(path.parent.glob("*.[fF][dD][tT]")):
+            name = _eeglab_name(path, path.stat().st_mtime_ns)
+            found += [eeglab_data(path, name)] if name else []
+        found += [bids_file(path, name) for name in ("events.tsv", "channels.tsv")]
+    return list(dict.fromkeys(other for other in found if other and other != path))
 
 
 def sidecars(path: str | Path) -> list[Path]:
-    path = Path(path)
-    if not path.is_file():
-        return []
-    suffix = path.suffix.lower()
-    found = [beside(path, path.stem + other) for other in _BY_STEM.get(suffix, ())]
-    found += [named_file(path, key)[0] for key in _NAMED_IN_HEADER.get(suffix, ())]
-    found += [bids_file(path, name) for name in ("events.tsv", "channels.tsv")]
-    if suffix == ".fif" and fif_parts(path):  # MNE and BIDS number the later parts
-        later = (f"{path.stem}-{n}.fif" for n in range(1, 20))
-        bids = (path.name.replace("_split-01_", f"_split-{n:02}_") for n in range(2, 20))
-        found += [beside(path, name) for name in (*later, *bids)]
-    return list(dict.fromkeys(other for other in found if other and other != path))
+    """The files beside a recording that belong to it, as far as they can be found."""
+    with suppress(Exception):  # of any kind in a damaged file, whose reader will say more
+        return [] if Path(path).is_dir() else companions(Path(path))
+    return []

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from analysis.errors import UserError
+from analysis.io.fences import check_reach
 
 
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[None]:
     """`kind` completes "cannot be read as"."""
-    if not path.exists():
+    if not check_reach(path, path).exists():
         raise UserError(f"There is no file {path.name}. Check its name and its folder.")
     if path.is_file() and not path.stat().st_size:
         raise UserError(f"{path.name} is empty. Copy or export it again.")

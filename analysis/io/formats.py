@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from analysis.errors import UserError
-from analysis.io.companions import beside
+from analysis.io.companions import beside, companions
+from analysis.io.fences import check_reach
 from analysis.io.options import ReadOptions
 from analysis.io.signals import Signals
 
@@ -61,7 +63,7 @@ def suffix_of(path: Path) -> str:
 
 
 def _by_content(path: Path) -> str | None:
-    if not path.is_file():
+    if not check_reach(path, path).is_file():
         return None
     with path.open("rb") as file:
         head = file.read(256)
@@ -84,6 +86,14 @@ def main_file(path: Path) -> Path:
         f"{path.name} is only a part of a recording: its header {path.stem}{_HEADERS[suffix][0]} "
         "is missing. Put it in the same folder, or upload both."
     )
+
+
+def parts_of(path: Path) -> list[Path]:
+    """Every file that a recording is read from, whichever of them names it."""
+    found = [path]
+    with suppress(Exception):  # of any kind in a damaged file, whose reader will say more
+        found += [header := main_file(path), *companions(header)]
+    return [part for part in dict.fromkeys(found) if part.is_file()]
 
 
 def format_of(path: Path) -> str:

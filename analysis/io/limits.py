@@ -5,7 +5,8 @@ from pathlib import Path
 from analysis.errors import UserError
 from analysis.io.options import flag
 
-MAX_ENTRIES = 20_000  # in one zip
+MAX_ENTRIES = 20_000  # in one zip, with the zips inside it
+MAX_ZIP_DEPTH = 4
 MAX_CHANNELS = 1024
 MAX_VALUES = 600_000_000  # channels × samples in memory: 4.8 GB
 MAX_WHOLE_FILE_BYTES = 2**30  # for text, which cannot be read in part

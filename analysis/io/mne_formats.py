@@ -88,12 +88,7 @@ def _spans(annotations: Any, first_time: float = 0.0) -> list[Annotation]:
 
 
 def read_fif(path: Path, options: ReadOptions) -> Signals:
-    parts, seen = [path], set()
-    while parts:
-        seen.add(part := parts.pop())
-        for name in companions.fif_parts(part):
-            companions.check_bare(path, name)
-            parts += [p for p in [path.parent / name] if p.is_file() and p not in seen]
+    companions.fif_parts(path)  # whatever its extension, no part may be out of reach
     if "epo" in path.name and mne.what(path) == "epochs":
         return of_raw(mne.read_epochs(path, **QUIET), "FIF, epoched", typed=True)
     raw = mne.io.read_raw_fif(path, **QUIET)
@@ -143,9 +138,7 @@ def read_eeglab(path: Path, options: ReadOptions) -> Signals:
     eeg = content.get("EEG", content)
     eeg = eeg.get("EEG", eeg)
     if isinstance(name := eeg["data"], str):
-        companions.check_bare(path, name)
-        data = next(filter(Path.is_file, [path.parent / name, path.with_suffix(".fdt")]), None)
-        if not data:
+        if not (data := companions.eeglab_data(path, name)):
             raise companions.missing_data(path, name)
         if data.stat().st_size != 4 * int(eeg["nbchan"]) * int(eeg["pnts"]) * int(eeg["trials"]):
             raise ValueError(f"{data.name} does not have the size that its header says")
@@ -190,7 +183,7 @@ def read_neuroscan(path: Path, options: ReadOptions) -> Signals:
 
 def read_persyst(path: Path, options: ReadOptions) -> Signals:
     name = Path(companions.header_fields(path).get("file", "")).name
-    if not (path.parent / name).is_file():
+    if not companions.exactly(path, name).is_file():
         raise companions.missing_data(path, name or f"{path.stem}.dat")
     return of_raw(mne.io.read_raw_persyst(path, **QUIET), "Persyst")
 

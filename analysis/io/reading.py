@@ -8,6 +8,7 @@ from typing import Any
 from analysis.arrays import Array
 from analysis.errors import UserError
 from analysis.io import bids, formats
+from analysis.io.companions import companions
 from analysis.io.faults import reading
 from analysis.io.options import ReadOptions
 from analysis.io.settling import settle
@@ -28,6 +29,7 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
     path = formats.main_file(_only_recording(Path(path)))
     form = formats.format_of(path)
     with reading(path, form):
+        companions(path)  # before a library opens one that is out of reach
         signals = formats.reader(form)(path, chosen)
         if chosen.sfreq and chosen.sfreq != signals.sfreq:
             signals.notes.append(f"The file's own rate, {signals.sfreq:g} Hz, is kept.")

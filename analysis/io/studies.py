@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from analysis.errors import UserError
 from analysis.io import formats
-from analysis.io.companions import sidecars
+from analysis.io.companions import bids_entities, sidecars
 from analysis.io.decoding import decode, is_excel
 from analysis.io.edf import Header
+from analysis.io.fences import check_reach, fence, in_reach
 from analysis.io.file_names import guess_design
 from analysis.io.labels import ANY_FILE, FILE, ONSET, read_labels, stem_of
 from analysis.io.positions import MONTAGE_FILES
@@ -42,7 +43,7 @@ def read_study_table(path: str | Path) -> list[StudyRow]:
     rows = _table_rows(path)
     if not rows:
         raise UserError(f"{path.name} lists no recording. Add a row for each file.")
-    needed = [file for row in rows for file in (row.file, row.labels) if file]
+    needed = [check_reach(path, file) for row in rows for file in (row.file, row.labels) if file]
     if missing := [file.name for file in needed if not file.exists()]:
         raise UserError(
             f"{path.name} names files that are not there: {listing(missing)}. Paths count from "
@@ -93,6 +94,8 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
     hand, so one of an unknown kind is tried, and none is an error.
     """
     paths = [Path(os.path.normpath(path)) for path in paths]
+    if uploaded and paths:
+        fence(Path(os.path.commonpath([(p if p.is_dir() else p.parent).absolute() for p in paths])))
     files = list(dict.fromkeys(file for path in paths for file in _files(path, uploaded)))
     owned = {other for file in files for other in sidecars(file)}
     kinds = {file: _kind(file) for file in files if file not in owned}
@@ -125,14 +128,15 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
 
 def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
     suffix = formats.suffix_of(path)
-    if suffix == ".zip" and named and not every:
+    if suffix == ".zip" and (named or every):
         yield from _files(unpacked(path), every, named=False)
     elif path.is_dir() and suffix not in formats.SUFFIXES:
         is_bids = (path / "dataset_description.json").exists()
         for child in sorted(path.iterdir(), key=_natural):
             copies = is_bids and child.name in ("derivatives", "sourcedata", "code", "stimuli")
             looped = child.is_symlink() and child.is_dir()
-            if not (child.name.startswith((".", "~$")) or copies or looped):
+            hidden = child.name.startswith((".", "~$"))
+            if in_reach(child, child) and not (hidden or copies or looped):
                 yield from _files(child, every, named=False)
     elif named or not _PAPERWORK.search(path.name):
         known = suffix in formats.SUFFIXES or suffix in (".csv_bi", ".fdt", ".vmrk")
@@ -184,7 +188,7 @@ def _labels_for(file: Path, recordings: list[Path], label_files: list[Path]) -> 
         named = _named_in(labels)
         # Sleep-EDF pairs SC4001E0-PSG with SC4001EC-Hypnogram.
         sleep = stem.endswith("-psg") and own[:-1] == stem[:-5]
-        if labels == file:
+        if labels == file or _for_another(labels, file):
             continue
         if stem in named or (
             ANY_FILE in named and (own in (stem, stem.removesuffix("_eeg")) or sleep)
@@ -195,6 +199,12 @@ def _labels_for(file: Path, recordings: list[Path], label_files: list[Path]) -> 
         elif ANY_FILE in named and len(recordings) == len(label_files) == 1:
             fitting[2] = labels
     return fitting[min(fitting)] if fitting else None
+
+
+def _for_another(labels: Path, file: Path) -> bool:
+    """By their BIDS names, as the events of another task."""
+    own = bids_entities(file.name)
+    return any(own.get(key, value) != value for key, value in bids_entities(labels.name).items())
 
 
 def _named_in(labels: Path) -> set[str]:

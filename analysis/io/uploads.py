@@ -6,6 +6,7 @@ import os
 import shutil
 import zipfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 from uuid import uuid4
@@ -13,24 +14,52 @@ from uuid import uuid4
 from analysis.archive import MAX_UNPACKED_BYTES
 from analysis.errors import UserError
 from analysis.io.faults import reading
-from analysis.io.limits import MAX_ENTRIES
+from analysis.io.fences import check_reach, fence, fence_around
+from analysis.io.limits import MAX_ENTRIES, MAX_ZIP_DEPTH
 from analysis.text import file_stem
 
 
 def store_uploads(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> list[Path]:
-    """Write named streams into a folder, with each zip replaced by what it holds."""
-    paths = []
-    for name, stream in files:
-        path = _store(name, stream, folder, "The upload")
-        if path.suffix.lower() == ".zip":
-            packed = path.rename(path.with_name(f"{uuid4().hex}.part"))
-            try:
-                paths += unpack(packed, _free(path.with_suffix("")), path.name)
-            finally:
-                packed.unlink()
-        else:
-            paths.append(path)
-    return paths
+    """Write named streams into a folder, with each zip replaced by what it holds.
+
+    Nothing that is stored leads a reader out of the folder.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    stored = (_store(name, stream, fence(folder), "The upload") for name, stream in files)
+    return [path for one in stored for path in _opened(one, _Allowance(one.name))]
+
+
+@dataclass
+class _Allowance:
+    """What one zip has unpacked to so far, with the zips inside it."""
+
+    name: str
+    size: int = 0
+    entries: int = 0
+
+    def take(self, entries: list[zipfile.ZipInfo], depth: int) -> None:
+        self.size += sum(entry.file_size for entry in entries)  # zipfile reads no more than this
+        self.entries += len(entries)
+        if self.size > MAX_UNPACKED_BYTES or self.entries > MAX_ENTRIES or depth > MAX_ZIP_DEPTH:
+            raise UserError(
+                f"{self.name} unpacks to {self.size / 2**30:.1f} GB in {self.entries:,} files, "
+                f"{depth} zips deep; the limits are {MAX_UNPACKED_BYTES // 2**30} GB, "
+                f"{MAX_ENTRIES:,} and {MAX_ZIP_DEPTH}. Unpack it yourself, and give the folder to "
+                "`eeglens`."
+            )
+
+
+def _opened(path: Path, allowance: _Allowance, depth: int = 1) -> list[Path]:
+    """A stored file; or for a zip, which is deleted, its files."""
+    if path.suffix.lower() != ".zip":
+        return [path]
+    packed = path.rename(path.with_name(f"{uuid4().hex}.part"))
+    try:
+        return _unpack(
+            packed, _free(path.with_name(file_stem(path.stem, 240))), path.name, allowance, depth
+        )
+    finally:
+        packed.unlink()
 
 
 def _free(path: Path) -> Path:
@@ -49,7 +78,7 @@ def _parts(name: str, origin: str) -> list[str]:
 
 def _store(name: str, stream: IO[bytes], folder: Path, origin: str) -> Path:
     try:
-        path = _free(folder.joinpath(*_parts(name, origin)))
+        path = check_reach(folder / Path(name).name, _free(folder.joinpath(*_parts(name, origin))))
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("xb") as file:
             shutil.copyfileobj(stream, file, 16 * io.DEFAULT_BUFFER_SIZE)
@@ -61,20 +90,14 @@ def _store(name: str, stream: IO[bytes], folder: Path, origin: str) -> Path:
     return path
 
 
-def unpack(path: Path, folder: Path, name: str) -> list[Path]:
+def _unpack(path: Path, folder: Path, name: str, allowance: _Allowance, depth: int) -> list[Path]:
     """The files of a zip, which messages call `name`. A link comes out as a plain file."""
     try:
         with zipfile.ZipFile(path) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            size = sum(entry.file_size for entry in entries)  # zipfile reads no more than this
-            if size > MAX_UNPACKED_BYTES or len(entries) > MAX_ENTRIES:
-                raise UserError(
-                    f"{name} unpacks to {size / 2**30:.1f} GB in {len(entries):,} files; the "
-                    f"limits are {MAX_UNPACKED_BYTES // 2**30} GB and {MAX_ENTRIES:,}. Unpack it "
-                    "yourself, and give the folder to `eeglens`."
-                )
+            allowance.take(entries := [e for e in archive.infolist() if not e.is_dir()], depth)
             kept = [e for e in entries if "__MACOSX" not in _parts(e.filename, name)]
-            return [_store(entry.filename, archive.open(entry), folder, name) for entry in kept]
+            stored = [_store(entry.filename, archive.open(entry), folder, name) for entry in kept]
+        return [file for one in stored for file in _opened(one, allowance, depth + 1)]
     except Exception as error:  # zipfile and its codecs raise many kinds
         shutil.rmtree(folder, ignore_errors=True)
         if isinstance(error, UserError):
@@ -94,12 +117,16 @@ def cache_folder() -> Path:
 
 
 def unpacked(path: Path) -> Path:
-    """The folder of a zip's files. It stays, so that an exported script finds them again."""
+    """The folder of a zip's files. It stays, so that an exported script finds them again.
+
+    A visitor's zip is unpacked among their own files, and goes when those do.
+    """
     with reading(path, "a zip"), path.open("rb") as file:
-        folder = cache_folder() / "unpacked" / hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        home = own / ".unpacked" if (own := fence_around(path)) else cache_folder() / "unpacked"
+        folder = check_reach(path, home / hashlib.file_digest(file, "sha256").hexdigest()[:16])
         if not folder.exists():
             partial = folder.with_name(uuid4().hex)
             partial.mkdir(parents=True)
-            unpack(path, partial, path.name)
+            _unpack(path, partial, path.name, _Allowance(path.name), 1)
             partial.rename(folder)
-    return folder
+    return fence(folder)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis import snapshot
 from analysis.archive import archive_bytes, open_archive, write_atomically
+from analysis.io.fences import fence
 from analysis.share.recipe import Reader, Writer, describe_file
 from analysis.study import Analysis, Study
 from analysis.text import file_stem
@@ -47,6 +48,7 @@ def read_project(path: str | Path, folder: Path, files: Iterable[Path] = ()) -> 
                 target.parent.mkdir(parents=True, exist_ok=True)
                 target.write_bytes(archive.members.read(name))
                 unpacked.append(target)
+        fence(folder)
         reader, content = Reader([*unpacked, *files]), archive.content
         with reader.reading("project"):
             return Project(

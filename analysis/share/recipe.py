@@ -14,10 +14,11 @@ from analysis import snapshot
 from analysis.cache import step
 from analysis.errors import UserError
 from analysis.io import ReadOptions
+from analysis.io.formats import parts_of
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
 from analysis.simulate import Simulation
-from analysis.study import Analysis, Edits, File, Study, stamp
+from analysis.study import Analysis, Edits, File, Study
 from analysis.text import file_stem, listing
 
 Plain = dict[str, Any]
@@ -39,14 +40,22 @@ def _sha256(path: Path, _stamp: tuple[int, ...]) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _describe_part(path: Path) -> Plain:
+    """One file alone, with the digest that `sha256sum` gives."""
+    state = path.stat()
+    sha256 = _sha256(path, (state.st_size, state.st_mtime_ns))
+    return {"name": path.name, "size": state.st_size, "sha256": sha256}
+
+
 def describe_file(path: Path) -> Plain:
+    """A recording, with a digest that covers all its files. Where it has several, `parts`."""
     if path.suffix == snapshot.SUFFIX:
         return snapshot.snapshot_origin(path)
+    parts = [_describe_part(part) for part in parts_of(path) or [path]]
+    whole = hashlib.sha256("".join(part["sha256"] for part in parts).encode()).hexdigest()
     if path.is_dir():  # some formats are a folder
-        parts = [describe_file(part) for part in sorted(path.rglob("*")) if part.is_file()]
-        sha = hashlib.sha256("".join(part["sha256"] for part in parts).encode()).hexdigest()
-        return {"name": path.name, "size": sum(part["size"] for part in parts), "sha256": sha}
-    return {"name": path.name, "size": path.stat().st_size, "sha256": _sha256(path, stamp(path))}
+        return {"name": path.name, "size": sum(part["size"] for part in parts), "sha256": whole}
+    return parts[0] | {"sha256": whole, "parts": parts} if parts[1:] else parts[0]
 
 
 class Writer:
@@ -75,6 +84,8 @@ class Writer:
     def _file(self, file: File) -> Plain:
         described = describe_file(file.path)
         plain = described | {"sha256": described["sha256"][:DIGITS], "edits": _edits(file.edits)}
+        if "parts" in plain:
+            plain["parts"] = [part["name"] for part in plain["parts"]]
         plain["options"] = file.options.differences(ReadOptions())
         for role, path in (("labels", file.labels), ("positions", file.positions)):
             if path:
@@ -107,6 +118,7 @@ class Reader:
             size = path.stat().st_size if plain else describe_file(path)["size"]
             self._by_size.setdefault(size, []).append(path)
         self._missing: list[str] = []
+        self._taken: set[Path] = set()
 
     @contextmanager
     def reading(self, what: str) -> Iterator[None]:
@@ -125,8 +137,12 @@ class Reader:
     def find(self, described: Plain) -> Path | None:
         """The file with this content, and with this name where there is a choice."""
         candidates = self._by_size.get(described["size"], [])
-        for path in sorted(candidates, key=lambda path: File(path).name != described["name"]):
-            if describe_file(path)["sha256"][:DIGITS] == described["sha256"]:
+        name = described["name"]
+        for path in sorted(candidates, key=lambda p: (File(p).name != name, p in self._taken)):
+            found = describe_file(path)
+            # Release 0.1.0 saved the digest of the header alone.
+            digests = [one["sha256"][:DIGITS] for one in (found, *found.get("parts", ())[:1])]
+            if described["sha256"] in digests:
                 return path
         return None
 
@@ -157,11 +173,12 @@ class Reader:
         )
         if not path:
             return None
+        self._taken.add(path)
         options, edits = ReadOptions(**plain.get("options", {})), Edits(**plain.get("edits", {}))
         return File(path, options, labels, positions, edits)
 
     def _need(self, described: Plain | None) -> Path | None:
         path = self.find(described) if described else None
         if described and not path:
-            self._missing.append(str(described["name"]))
+            self._missing += map(str, described.get("parts") or [described["name"]])
         return path

@@ -15,7 +15,6 @@ from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
 from analysis.cautions import gather
-from analysis.io import sidecars
 from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
 from analysis.progress import report
@@ -23,7 +22,6 @@ from analysis.result import NOT_APPLICABLE, Chart, Result
 from analysis.settings import Settings
 from analysis.share.recipe import describe_file
 from analysis.share.run import Run
-from analysis.snapshot import SUFFIX
 from analysis.study import Study
 from analysis.text import count
 
@@ -107,13 +105,15 @@ def versions() -> dict[str, str]:
 
 
 def _inputs(study: Study) -> Iterator[dict[str, Any]]:
-    seen = set()
+    seen = []
     for file in study.files:
-        others = [] if file.path.suffix == SUFFIX else sidecars(file.path)
-        for path in filter(None, [file.path, *others, file.labels, file.positions]):
-            if path not in seen:
-                seen.add(path)
-                yield describe_file(path) | (dict(file.edits) if path == file.path else {})
+        whole = describe_file(file.path)
+        first, *others = whole.get("parts", [whole])
+        yield first | dict(file.edits)
+        for other in (*others, *map(describe_file, filter(None, [file.labels, file.positions]))):
+            if other not in seen:
+                seen.append(other)
+                yield other
 
 
 def _setting_rows(settings: Settings) -> Iterator[tuple[str, str, str]]:
