@@ -10,6 +10,7 @@ from scipy import signal
 
 from analysis.arrays import Array
 from analysis.cache import step
+from analysis.clock import file_time
 from analysis.errors import UserError
 from analysis.parallel import thread_map
 from analysis.recording import Annotation, Recording, spans_within
@@ -83,6 +84,7 @@ def crop(recording: Recording, start: float, stop: float | None = None) -> Recor
         lambda x: x[:, first:last],
         annotations=shift(recording.annotations),
         breaks=shift(recording.breaks),
+        file_end=recording.file_end or file_time(recording.duration, recording.origins),
         origins=tuple((here - start, there) for here, there in recording.origins or [(0, 0)]),
         labels=None if recording.labels is None else shift(recording.labels),
     )

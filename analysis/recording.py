@@ -80,6 +80,7 @@ class Recording:
     simulated: bool = False
     truth: Truth | None = None
     header: Header = field(default_factory=Header)
+    file_end: float = 0.0  # by the file's clock; set once a crop may have cut it off
 
     def __post_init__(self) -> None:
         data = np.ascontiguousarray(self.data, dtype=np.float64)

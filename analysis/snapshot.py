@@ -30,6 +30,7 @@ def snapshot_bytes(recording: Recording, origin: dict[str, Any], *, identify: bo
     }
     for name in ("sfreq", "name", "subject", "condition", "format", "notes", "origins"):
         content[name] = getattr(recording, name)
+    content["file_end"] = recording.file_end
     for name in ("annotations", "breaks", "labels"):
         spans = getattr(recording, name)
         content[name] = spans and [(float(a), float(b), str(text)) for a, b, text in spans]

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.arrays import Array
+from analysis.clock import Origins, own_time
 from analysis.header import Header
 from analysis.recording import Annotation
 from analysis.text import count, listing
-
-Origins = tuple[tuple[float, float], ...]  # (time here, time in the file) after each gap
 
 
 @dataclass
@@ -59,12 +58,7 @@ def from_array(data: Array) -> Callable[[int, int], Array]:
 
 def close_gaps(span: Annotation, origins: Origins) -> Annotation:
     """A span in the file's time, in the time of the samples. Within a gap is at its join."""
-
-    def here(time: float) -> float:
-        index = max((i for i, (_, there) in enumerate(origins) if there <= time), default=0)
-        limit = origins[index + 1][0] if index + 1 < len(origins) else float("inf")
-        return min(origins[index][0] + time - origins[index][1], limit)
-
     if not origins:
         return span
-    return Annotation(here(span.onset), here(span.end) - here(span.onset), span.description)
+    onset, end = own_time(span.onset, origins), own_time(span.end, origins)
+    return Annotation(onset, end - onset, span.description)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.arrays import Array
+from analysis.clock import Origins, file_time
 from analysis.header import Header
 from analysis.io.limits import check_values
 from analysis.io.missing import mend
-from analysis.io.signals import Origins
 from analysis.recording import Annotation, Channel, Recording, spans_within
 
 
@@ -31,6 +31,7 @@ class Source:
     notes: tuple[str, ...] = ()
     patient: Mapping[str, Any] = field(default_factory=dict)
     header: Header = field(default_factory=Header)
+    file_end: float = 0.0
     bridge_ms: float = 50.0
     offset: bool = False  # the EEG rides far from zero
 
@@ -55,6 +56,7 @@ class Source:
             self,
             fetch=lambda first, last: self.fetch(start + first, start + last),
             n_samples=stop - start,
+            file_end=self.file_end or file_time(self.duration, self.origins),
             annotations=shift(self.annotations),
             breaks=shift(self.breaks),
             labels=None if self.labels is None else shift(self.labels),
@@ -71,5 +73,5 @@ class Source:
         return Recording(
             data, self.sfreq, self.channels, part.annotations, (*part.breaks, *spans), part.labels,
             part.origins, self.name, self.subject, self.condition, self.format,
-            (*self.notes, *notes), self.patient, header=self.header,
+            (*self.notes, *notes), self.patient, header=self.header, file_end=part.file_end,
         )  # fmt: skip
