@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.stats import spearmanr
 
 from analysis import muscle, read_recording
 from analysis.arrays import Array
@@ -12,7 +13,7 @@ from analysis.parallel import n_threads
 from analysis.preprocess import filter_signals
 from analysis.recording import Recording
 from benchmarks.harness import DATA, Row, error, race, rounded
-from benchmarks.muscle_mixes import add_real_bursts, mne_clean, paper_mix, rest
+from benchmarks.muscle_mixes import add_real_bursts, add_steady, mne_clean, others, paper_mix, rest
 
 
 def clean(recording: Recording, settings: MuscleSettings | None = None) -> Array:
@@ -59,6 +60,52 @@ def paper_mcc(mix: Recording) -> float | None:
     return muscle.run(mix, MuscleSettings.preset("paper")).mcc
 
 
+def faint_bursts(subjects: list[Recording]) -> Iterator[str]:
+    """The error with `spare_faint` on and off, where the planted bursts are alike or differ."""
+    mixes = {"alike": (4,), "one faint": (4, 4, 4, 1.5, 4, 4, 4), "of all sizes": (8, 1, 4, 2)}
+    for name, sizes in mixes.items():
+        errors = []
+        for seed, eeg in enumerate(subjects):
+            mix = add_real_bursts(DATA, eeg, sizes=sizes, seed=seed)
+            ways = (MuscleSettings(spare_faint=spare) for spare in (True, False))
+            errors.append([error(clean(mix, way), truth(mix)) for way in ways])
+        on, off = np.transpose(errors)
+        yield (
+            f"  - {name}: on {on.mean():.3f} (worst {on.max():.3f}), off {off.mean():.3f} (worst "
+            f"{off.max():.3f}); on is better in {(on < off).sum()}, worse in {(on > off).sum()}"
+        )
+
+
+def checked(mix: Recording, settings: MuscleSettings) -> tuple[float, float, bool]:
+    """The true error in the average reference, the muscle left as measured, and any doubt."""
+    result = muscle.run(replace(mix, truth=None), settings)
+    cleaned, eeg = (x - x.mean(axis=0) for x in (result.cleaned[0].data, truth(mix)))
+    doubted = any(caution.is_doubt for caution in result.cautions)
+    return error(cleaned, eeg), result.summary()["muscle_left"], doubted
+
+
+def self_check(subjects: list[Recording]) -> Iterator[str]:
+    """Bursts and steady muscle, cleaned well and badly.
+
+    They are planted in the subjects who raise no doubt, once their own bursts are removed.
+    """
+    results = [muscle.run(eeg) for eeg in subjects]
+    calm = [r.cleaned[0] for r in results if not any(c.is_doubt for c in r.cautions)]
+    usual = MuscleSettings()
+    ways = (usual, usual.replace(strength=0.05), usual.replace(threshold=30, smallest_s=30))
+    rows = []
+    for seed, eeg in enumerate(calm):
+        bursts = [add_real_bursts(DATA, eeg, sizes=[size], seed=seed) for size in (2, 4)]
+        rows += [checked(mix, way) for mix in bursts for way in ways]
+        rows += [checked(add_steady(DATA, eeg, size, seed), usual) for size in (0.5, 1, 2)]
+    true, measured, doubted = np.transpose(rows)
+    yield f"  - doubted with nothing added: {len(subjects) - len(calm)} of {len(subjects)}"
+    yield f"  - ρ with the truth in {len(rows)} cleanings: {spearmanr(true, measured)[0]:.2f}"
+    for low, high in ((0, 0.15), (0.15, 0.3), (0.3, np.inf)):
+        among = doubted[(true >= low) & (true < high)]
+        yield f"  - doubted at an error of {low} to {high}: {among.sum():.0f} of {len(among)}"
+
+
 def speed() -> Iterator[Row]:
     mix = paper_mix(DATA, 0)
     raw = mix.to_mne()
@@ -76,11 +123,15 @@ def speed() -> Iterator[Row]:
 
 def accuracy() -> Iterator[str]:
     mixes = [paper_mix(DATA, subject) for subject in range(3)]
-    bursts = [add_real_bursts(DATA, rest(DATA, subject), seed=subject) for subject in range(5)]
+    rests = [rest(DATA, subject) for subject in range(5)]
+    bursts = {
+        hz: [add_real_bursts(DATA, eeg, high_pass=hz, seed=seed) for seed, eeg in enumerate(rests)]
+        for hz in (13, 5)
+    }
     ways = {
         "untouched": lambda one: one.data,
         "recommended": clean,
-        "recommended, faint bursts too": lambda one: clean(one, MuscleSettings(spare_faint=False)),
+        "leaving faint bursts": lambda one: clean(one, MuscleSettings(spare_faint=True)),
         "paper, with labels": lambda one: (
             muscle.run(one, MuscleSettings.preset("paper")).cleaned[0].data
         ),
@@ -88,11 +139,17 @@ def accuracy() -> Iterator[str]:
     }
     for name, way in ways.items():
         whole, half = zip(*(mix_errors(way(mix), mix) for mix in mixes), strict=True)
-        real = [error(way(one), truth(one)) for one in bursts]
-        yield (
-            f"- {name}: mix {rounded(whole)}; clean half {rounded(half)}; real EMG {rounded(real)}"
-        )
+        yield f"- {name}: mix {rounded(whole)}; clean half {rounded(half)}"
+        for hz, planted in bursts.items():
+            real = [error(way(one), truth(one)) for one in planted]
+            yield f"  - real EMG from {hz} Hz: {rounded(real)}"
     yield f"- paper, out-of-fold MCC on the mix: {rounded([paper_mcc(mix) for mix in mixes])}"
     yield f"- Change with nothing added: {rounded(untouched_changes())}"
     yield f"- Seizures' 2–10 Hz power kept: {rounded(seizure_power_kept())}"
     yield f"- Clinical burst's power left: {clinical_burst_left():.3f}"
+    for part, calm in (("design", rests[:3]), ("held-out", rests[3:])):
+        subjects = [*calm, *others(DATA, part == "held-out")]
+        yield f"- Leaving faint bursts, {len(subjects)} {part} subjects:"
+        yield from faint_bursts(subjects)
+        yield f"- The check of the muscle left, {part} subjects:"
+        yield from self_check(subjects)

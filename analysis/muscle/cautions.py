@@ -1,88 +1,170 @@
 """What a user should know about a cleaning before trusting it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from analysis.cleaning import eye_channels
-from analysis.muscle.bursts import measure_levels
+from analysis.cautions import Caution, Remedy, doubt, note
+from analysis.measures.muscle import LOWEST_RATE
 from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.labels import AUTOMATIC, label_notes
 from analysis.text import count, listing
 
-AGREEMENT = (
-    "No labels were used, so the windows are labelled from the bursts found automatically. The "
-    "MCC then measures agreement with those labels, not accuracy."
-)
+FEW_CHANNELS = 0.25  # a larger share is too many to mark as bad
+NOTED_STEADY = 0.4  # times the EEG: short of a doubt, but worth a note
+LOW_THRESHOLD, LOW_SMALLEST_S = 2.0, 0.5
+
+ADAPTIVE = Remedy("Use adaptive removal", {"removal": "adaptive"})
+FAINT_TOO = Remedy("Remove faint bursts too", {"spare_faint": False})
 
 
-def warnings_of(cleanings: Sequence[Cleaning]) -> tuple[str, ...]:
-    found = (text for c in cleanings for part in (_input, _bursts, _components) for text in part(c))
-    return tuple(dict.fromkeys(found))
+def cautions_of(c: Cleaning) -> Iterator[Caution]:
+    for part in (_muscle_left, _input, _bursts, _components):
+        yield from part(c)
 
 
-def _input(c: Cleaning) -> Iterator[str]:
+def _muscle_left(c: Cleaning) -> Iterator[Caution]:
+    name, check = c.before.name, c.check
+    if not check:
+        yield note(
+            "The muscle that is left was not measured, which needs a sampling rate of "
+            f"{LOWEST_RATE:g} Hz, an unbroken second and channels that differ. Look at the cleaned "
+            "signal yourself, or use the recording at its original rate.",
+            name,
+        )
+        return
+    if check.blind:
+        yield doubt(
+            "There is almost no signal above 35 Hz, as after a low-pass filter. Muscle is found "
+            "and checked at 25–45 Hz, so slower muscle may stay unseen. Clean first and filter "
+            "afterwards, or keep the low-pass at 45 Hz or above.",
+            name,
+        )
+        return
+    advice, remedy = _stronger(c)
+    strong = check.steady_channels.any()
+    shown = check.steady_channels if strong else check.after.steady > NOTED_STEADY
+    if steady := tuple(np.array(c.eeg.names)[shown].tolist()):
+        yield (doubt if strong else note)(
+            f"Steady muscle stays on {listing(steady)}, at up to {check.after.steady.max():.2f} "
+            "times the size of the EEG. If activity above 13 Hz matters, mark these channels as "
+            "bad, or remove the last components by hand.",
+            name,
+            remedy=_mark_bad(c, steady),
+        )
+    if len(times := check.burst_times):
+        yield doubt(
+            f"Muscle stays in {count(len(times), 'burst')} (at {_times(times)} s), at up to "
+            f"{check.after.bursts.max():.1f} times the size of the EEG. {advice}",
+            name,
+            remedy=remedy,
+        )
+    elif check.too_much and not strong:
+        yield doubt(
+            f"Muscle of {check.after.size:.2f} times the size of the EEG stays, from "
+            f"{check.before.size:.2f} before cleaning. Do not trust activity above 13 Hz. {advice}",
+            name,
+            remedy=remedy,
+        )
+
+
+def _stronger(c: Cleaning) -> tuple[str, Remedy | None]:
+    """The next thing to try where muscle stays."""
     s = c.settings
+    if s.removal != "adaptive":
+        return 'The components removed do not hold all of it: set "Removal" to adaptive.', ADAPTIVE
+    if c.given:
+        remedy = Remedy("Find the bursts automatically", {"use_labels": False})
+        return 'Only the labelled spans were cleaned: label more, or turn off "Use labels".', remedy
+    if c.bursts.spared.any():
+        return 'Turn off "Leave faint bursts".', FAINT_TOO
+    if s.threshold > LOW_THRESHOLD or s.smallest_s > LOW_SMALLEST_S:
+        lower = {
+            "threshold": min(s.threshold, LOW_THRESHOLD),
+            "smallest_s": min(s.smallest_s, LOW_SMALLEST_S),
+        }
+        return 'Lower "Burst threshold" and "Smallest burst".', Remedy("Find weaker bursts", lower)
+    return 'Raise "Strength", or mark the worst stretches as bad.', None
+
+
+def _input(c: Cleaning) -> Iterator[Caution]:
+    s, name = c.settings, c.before.name
     if s.add_noise != "none":
-        yield (
+        yield note(
             "Simulated noise was added before cleaning, and what is left of it is in the cleaned "
-            "data. Any muscle of the recording's own counts as EEG in the true error."
+            "data. Any muscle of the recording's own counts as EEG in the true error.",
+            remedy=Remedy("Add no noise", {"add_noise": "none"}),
         )
     elif s.use_labels:
-        yield from label_notes(c.before, c.given)
-    if s.tdsep and (note := eye_channels(c.before)[1]):
-        yield note if c.eyes else f"{note} TDSEP was skipped: set an EOG channel's type to run it."
+        yield from map(note, label_notes(c.before, c.given))
+    if s.tdsep and not c.eyes:
+        yield doubt(
+            "Eye activity was not removed, as there is no EOG channel and no frontal electrode to "
+            "stand in. Set an EOG channel's type, or give the electrodes' positions.",
+            name,
+        )
+    elif c.eyes and c.eyes.stand_ins:
+        names = ", ".join(c.eyes.references)
+        yield note(f"There is no EOG channel, so frontal channels stand in: {names}.", name)
 
 
-def _bursts(c: Cleaning) -> Iterator[str]:
+def _bursts(c: Cleaning) -> Iterator[Caution]:
     if c.settings.removal == "everywhere":
         return
     name, bursts = c.before.name, c.bursts
     if spared := bursts.frames.spans(bursts.spared, ""):
-        times = listing((f"{span.onset:.0f}" for span in spared), 5)
-        yield (
-            f"{name} keeps {count(len(spared), 'faint burst')} (at {times} s), far weaker than "
-            "its other muscle. Turn off spare_faint to remove those too."
+        yield note(
+            f"{count(len(spared), 'faint burst')} (at {_times([s.onset for s in spared])} s) "
+            'stayed in, being far weaker than the other muscle. Turn off "Leave faint bursts" to '
+            "remove those too.",
+            name,
+            remedy=FAINT_TOO,
         )
     if bursts.steady.any():
-        channels = listing(np.array(c.eeg.names)[bursts.steady])
-        yield (
-            f"In {name}, fast activity never pauses on {channels}. It was taken for muscle, with "
-            "no quiet stretch to compare it with: check the result."
+        steady = tuple(np.array(c.eeg.names)[bursts.steady].tolist())
+        yield doubt(
+            f"Fast activity never pauses on {listing(steady)}. It was taken for muscle with no "
+            "quiet stretch to compare it with, so EEG may have gone with it. If these channels "
+            "are faulty, mark them as bad.",
+            name,
+            remedy=_mark_bad(c, steady),
         )
     elif bursts.noisy.mean() > 0.9:
-        yield f"{name} has almost no quiet stretch to compare its muscle with, so some will remain."
+        yield note(
+            "There is almost no quiet stretch to compare the muscle with, so it is told from EEG "
+            "less well. Include a calm stretch if the recording has one.",
+            name,
+        )
 
 
-def _components(c: Cleaning) -> Iterator[str]:
+def _components(c: Cleaning) -> Iterator[Caution]:
     s, name = c.settings, c.before.name
     if missing := s.overruled(name).keys() - c.overruled.keys():
-        yield (
-            f"{name} has {count(len(c.components), 'component')}, so the decision on "
-            f"{listing(i + 1 for i in sorted(missing))} was not applied."
+        yield doubt(
+            f"There are {len(c.components)} components, so the decision on "
+            f"{listing(i + 1 for i in sorted(missing))} was not applied. Decide again under "
+            "Components.",
+            name,
         )
     if not s.uses_classifier:
         return
     if c.obstacle:
-        yield f"{c.obstacle} No component was chosen as muscle."
-        return
-    if c.labels.source == AUTOMATIC:
-        yield AGREEMENT
-    if (left := _muscle_left(c)) > 0.25:
-        yield (
-            f"{min(left, 1):.0%} of the muscle's 24–46 Hz power is still in {name}: a few features "
-            "can classify the windows well and yet miss noisy components. Keep more features "
-            "(n_features), or use adaptive removal."
+        # With no noisy window there is nothing to remove, and the check above has its say.
+        level = doubt if c.windows.noisy.any() else note
+        yield level(f"No component was chosen as muscle. {c.obstacle}", name, remedy=ADAPTIVE)
+    elif c.labels.source == AUTOMATIC:
+        yield note(
+            "No labels were used, so the windows are labelled from the bursts found automatically. "
+            "The MCC then measures agreement with those labels, not accuracy.",
+            name,
         )
 
 
-def _muscle_left(c: Cleaning) -> float:
-    """The noisy frames' excess of fast power over the other frames', after over before."""
-    excess = []
-    for working in (c.working, c.working_after):
-        levels = measure_levels(working)
-        noisy, power = levels.frames.touching(c.labels.spans), levels.fast.sum(axis=0)
-        if noisy.all() or not noisy.any():
-            return 0.0
-        excess.append(power[noisy].mean() - power[~noisy].mean())
-    return excess[1] / excess[0] if excess[0] > 0 else 0.0
+def _mark_bad(c: Cleaning, channels: tuple[str, ...]) -> Remedy | None:
+    if len(channels) > FEW_CHANNELS * len(c.eeg.names):
+        return None
+    return Remedy(f"Mark {listing(channels)} as bad", bad_channels={c.before.name: channels})
+
+
+def _times(seconds: Iterable[float]) -> str:
+    return listing(dict.fromkeys(f"{time:.0f}" for time in seconds), 5)

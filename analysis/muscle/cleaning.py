@@ -10,6 +10,7 @@ from analysis.cleaning import subtract
 from analysis.errors import UserError
 from analysis.muscle.adaptive import estimate_bursts
 from analysis.muscle.bursts import Bursts, find_bursts, measure_levels
+from analysis.muscle.check import Check, check_cleaning
 from analysis.muscle.eyes import Eyes, find_eyes, remove_eyes
 from analysis.muscle.labels import AUTOMATIC, Labels, given_labels, true_labels
 from analysis.muscle.removal import gated_components
@@ -94,22 +95,22 @@ class Cleaning:
         if n < MIN_WINDOWS:
             return (
                 f"The classifier needs at least {MIN_WINDOWS} windows, which is "
-                f"{MIN_WINDOWS * length:g} s in unbroken pieces of {length:g} s, and "
-                f"{self.before.name} gives {n}. Shorten the window (window_s) or use a longer "
-                "recording. Adaptive removal needs no classifier."
+                f"{MIN_WINDOWS * length:g} s in unbroken pieces of {length:g} s, and there are "
+                f'{n}. Shorten "Window" or use a longer recording. Adaptive removal needs no '
+                "classifier."
             )
         if min(noisy, n - noisy) < MIN_A_CLASS:
             return (
                 f"The classifier needs at least {MIN_A_CLASS} noisy and {MIN_A_CLASS} clean "
-                f"windows, and by {self.labels.source} {self.before.name} has {noisy} noisy and "
-                f"{n - noisy} clean. Mark both kinds, or shorten the window (window_s)."
+                f"windows, and by {self.labels.source} there are {noisy} noisy and {n - noisy} "
+                'clean. Mark both kinds, or shorten "Window".'
             )
         return ""
 
     @cached_property
     def elimination(self) -> Elimination:
         if self.obstacle:
-            raise UserError(self.obstacle)
+            raise UserError(f"{self.before.name}: {self.obstacle}")
         s = self.settings
         return eliminate(self.features, self.windows.noisy, s.ranking, s.n_trees, s.n_folds, s.seed)
 
@@ -132,8 +133,8 @@ class Cleaning:
         elif s.removal != "adaptive" and s.n_components:
             if s.n_components > (n := len(self.components)):
                 raise UserError(
-                    f"{self.before.name} has {count(n, 'component')}, so n_components can be at "
-                    f"most {n}; got {s.n_components}."
+                    f"{self.before.name} has {count(n, 'component')}, so at most {n} of the "
+                    f"least autocorrelated can be removed; got {s.n_components}."
                 )
             chosen = set(range(n - s.n_components, n))
         return tuple(sorted(i for i in {*chosen, *self.overruled} if self.overruled.get(i, True)))
@@ -144,6 +145,10 @@ class Cleaning:
         if self.eye_components:
             artifact = artifact + usable_eeg(self.before).data - self.eeg.data
         return subtract(self.before, artifact, self.kinds)
+
+    @cached_property
+    def check(self) -> Check | None:
+        return check_cleaning(usable_eeg(self.before), self.after.data[self.before.indices()])
 
     @cached_property
     def working_after(self) -> Recording:

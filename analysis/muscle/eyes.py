@@ -22,7 +22,7 @@ class Eyes:
     references: tuple[str, ...]  # the EOG channels, or their stand-ins
     correlation: Array  # (components,) with the best of them, below 8 Hz
     eligible: Array  # (components,) False where a stand-in's own EEG or muscle explains it
-    note: str
+    stand_ins: bool  # frontal electrodes, as there is no EOG channel
 
     def chosen(self, least: float) -> tuple[int, ...]:
         """The eye components. Two others at least are left for BSS-CCA."""
@@ -37,7 +37,7 @@ def find_eyes(
     recording: Recording, eeg: Recording, band: tuple[float, float], lags_ms: float
 ) -> Eyes | None:
     """None where there is neither an EOG channel nor a frontal stand-in."""
-    rows, note = eye_channels(recording)
+    rows, stand_ins = eye_channels(recording)[0], not recording.indices("eog")
     if not rows:
         return None
     working = working_copy(eeg, band)
@@ -53,10 +53,12 @@ def find_eyes(
     correlation = np.abs(unit[:n] @ unit[n:].T).max(axis=1) / slow.shape[1]
 
     eligible = np.ones(n, dtype=bool)
-    if note:  # a stand-in also carries EEG and muscle: an eye is slow, and largest at the front
+    if (
+        stand_ins
+    ):  # a stand-in also carries EEG and muscle: an eye is slow, and largest at the front
         peaks = np.abs(separation.mixing).argmax(axis=0)
         eligible = (size[:n] ** 2 > 0.7) & np.isin(np.array(eeg.names)[peaks], eog.names)
-    return Eyes(separation, tuple(eog.names), correlation, eligible, note)
+    return Eyes(separation, tuple(eog.names), correlation, eligible, stand_ins)
 
 
 @step

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from analysis.cache import step
-from analysis.cautions import gather, inherited, note
+from analysis.cautions import gather, inherited
 from analysis.io import as_recordings
-from analysis.muscle.cautions import warnings_of
+from analysis.muscle.cautions import cautions_of
 from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.labels import release_bad_muscle
 from analysis.muscle.result import MuscleResult
@@ -34,7 +34,7 @@ def _run(recordings: tuple[Recording, ...], settings: MuscleSettings) -> MuscleR
         cleaned.append(cleanings[-1].after)
     return MuscleResult(
         settings=settings,
-        cautions=gather(inherited(recordings), map(note, warnings_of(cleanings))),
+        cautions=gather(inherited(recordings), *map(cautions_of, cleanings)),
         originals=tuple(cleaning.before for cleaning in cleanings),
         cleaned=tuple(cleaned),
         cleanings=tuple(cleanings),

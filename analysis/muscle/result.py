@@ -54,13 +54,30 @@ class MuscleResult(CleaningResult):
         return self.settings.uses_classifier or labelled
 
     def headlines(self) -> list[Number]:
-        numbers = self._error_numbers()[:2] + self._amounts()
+        before, left = self._muscle_numbers()
+        numbers = [*(self._error_numbers()[:2] or [before]), left, *self._amounts()]
         return [*numbers, self._mcc_number()] if self.settings.uses_classifier else numbers
 
     def scores(self) -> list[Number]:
         errors = self._error_numbers()
         mcc = [self._mcc_number()] if self.settings.uses_classifier else []
-        return [*errors[:1], *errors[2:], *mcc, *self._amounts()]
+        return [*errors[:1], *errors[2:], *mcc, *self._amounts(), self._muscle_numbers()[1]]
+
+    @cached_property
+    def _worst(self) -> dict[str, float | None]:
+        """The sizes of the recording with the most muscle left."""
+        sizes = [tables.muscle_sizes(c) for c in self.cleanings]
+        return max(sizes, key=lambda one: -1 if one["muscle_left"] is None else one["muscle_left"])
+
+    def _muscle_numbers(self) -> list[Number]:
+        help = (
+            "The RMS of the 25–45 Hz activity beyond that of the calmest channels, over the EEG's "
+            "at 1–20 Hz: a check that has no part in the cleaning. Calm EEG has about 0.1."
+        ) + " Of the recording with the most left." * (len(self.cleanings) > 1)
+        return [
+            Number("Muscle before", self._worst["muscle_before"], help),
+            Number("Muscle left", self._worst["muscle_left"], help, better="lower"),
+        ]
 
     def _error_numbers(self) -> list[Number]:
         if not (e := self.errors):
@@ -104,6 +121,8 @@ class MuscleResult(CleaningResult):
             "removed_variance": self.removed_variance,
             "muscle_fraction": self.muscle_fraction,
             "n_bursts": sum(len(c.bursts.spans) for c in self.cleanings),
+            "muscle_before": self._worst["muscle_before"],
+            "muscle_left": self._worst["muscle_left"],
             "mcc": self.mcc if self._shows_classifier else None,
         }
         if self.errors:
@@ -115,6 +134,7 @@ class MuscleResult(CleaningResult):
                 "n_components": len(c.components),
                 "removed_components": [i + 1 for i in c.removed],
                 "n_eye_components": len(c.eye_components),
+                **tables.muscle_sizes(c),
             }
             for c in self.cleanings
         ]
@@ -123,6 +143,7 @@ class MuscleResult(CleaningResult):
     def tables(self) -> dict[str, pd.DataFrame]:
         classified = self._classified if self._shows_classifier else []
         builders = {
+            "recordings": (tables.recording_table, self.cleanings),
             "bursts": (tables.burst_table, self.cleanings),
             "components": (tables.component_table, self.cleanings),
             "windows": (tables.window_table, self.cleanings),

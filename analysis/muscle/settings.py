@@ -55,7 +55,7 @@ class MuscleSettings(Settings):
         unit="s", bounds=(0, 30), step=0.5, group=BURSTS,
     )  # fmt: skip
     spare_faint: bool = setting(
-        True, "Leave faint bursts",
+        False, "Leave faint bursts",
         "Where a few bursts are over three times weaker than all the others, leave them in.",
         group=BURSTS,
     )  # fmt: skip

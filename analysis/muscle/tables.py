@@ -14,6 +14,22 @@ from analysis.muscle.working import working_copy
 MUSCLE_SHARE = 0.2  # a component that loses this much of its power is shown as muscle
 
 
+def muscle_sizes(c: Cleaning) -> dict[str, float | None]:
+    """The independent measure before and after: None where it cannot be taken."""
+    check = c.check if c.check and not c.check.blind else None
+    return {
+        "muscle_before": check.before.size if check else None,
+        "muscle_left": check.after.size if check else None,
+        "steady_left": float(check.after.steady.max()) if check else None,
+        "burst_left": float(check.after.bursts.max()) if check else None,
+    }
+
+
+def recording_table(c: Cleaning) -> pd.DataFrame:
+    found = {"n_bursts": len(c.bursts.spans), "muscle_fraction": c.bursts.noisy.mean()}
+    return pd.DataFrame([muscle_sizes(c)], dtype=float).assign(**found)
+
+
 def burst_table(c: Cleaning) -> pd.DataFrame:
     bursts, rows = c.bursts, []
     for chosen, faint in ((bursts.noisy, False), (bursts.spared, True)):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.muscle import MuscleSettings
 from benchmarks import muscle as measured
 from benchmarks.harness import error
 from benchmarks.muscle_mixes import add_real_bursts, mne_clean, paper_mix, rest
@@ -9,8 +10,11 @@ from benchmarks.muscle_mixes import add_real_bursts, mne_clean, paper_mix, rest
 
 def test_the_papers_noise_goes_and_the_clean_half_stays(data):
     mixes = [paper_mix(data, subject) for subject in range(3)]
-    whole, half = np.mean([measured.mix_errors(measured.clean(mix), mix) for mix in mixes], axis=0)
-    assert whole <= 0.13 and half <= 0.02
+    # Two of the clean halves hold faint bursts of the subjects' own.
+    for spare, most, most_in_half in ((False, 0.14, 0.1), (True, 0.13, 0.02)):
+        way = MuscleSettings(spare_faint=spare)
+        errors = [measured.mix_errors(measured.clean(mix, way), mix) for mix in mixes]
+        assert (np.mean(errors, axis=0) <= [most, most_in_half]).all()
     assert min(map(measured.paper_mcc, mixes)) >= 0.93
 
 

@@ -120,7 +120,7 @@ def eye_correlations(eyes: Eyes, least: float) -> Chart:
     drawing = _bars(eyes.correlation, classes, "TDSEP component", "|r| below 8 Hz")
     drawing.add_hline(least, line={"color": GREY, "dash": "dot"}).update_yaxes(range=[0, 1])
     caption = f"The best correlation with {', '.join(eyes.references)}. Above the line it goes"
-    rule = ", if it is also slow and largest on one of those channels." if eyes.note else "."
+    rule = ", if it is also slow and largest on one of them." if eyes.stand_ins else "."
     return Chart("Components that follow the eyes", drawing, caption + rule)
 
 
