@@ -13,7 +13,7 @@ from analysis.arrays import Array
 from analysis.io import read_recording
 from analysis.preprocess import band_pass, crop, filter_signals, resample
 from analysis.recording import Recording
-from analysis.simulate.muscle import add_noise, plant
+from analysis.simulate.muscle import add_muscle, add_noise
 
 CENTRES = ("T7", "T8", "F7", "F8", "Fp1", "Fp2", "O1", "O2")
 
@@ -60,7 +60,7 @@ def add_steady(data: Path, eeg: Recording, size: float, seed: int = 0) -> Record
         source = np.resize(np.roll(emg, rng.integers(len(emg))), eeg.n_samples)
         artifact += np.outer(weights, source)
     artifact *= size * eeg.data.std() / artifact.std(axis=1).max()
-    return plant(eeg, artifact, [(0, eeg.duration)])
+    return add_muscle(eeg, artifact, [(0, eeg.duration)])
 
 
 def add_real_bursts(
@@ -90,7 +90,7 @@ def add_real_bursts(
         burst *= signal.windows.tukey(n, 0.1)
         artifact[:, start : start + n] = burst * size * eeg.data.std() / burst.std(axis=1).max()
         spans.append((start / eeg.sfreq, (start + n) / eeg.sfreq))
-    return plant(eeg, artifact, spans)
+    return add_muscle(eeg, artifact, spans)
 
 
 def mne_clean(raw: mne.io.BaseRaw) -> Array:

@@ -17,8 +17,9 @@ from analysis.muscle.removal import gated_components
 from analysis.muscle.selection import Elimination, eliminate
 from analysis.muscle.separation import Separation
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.truth import planted_kinds
 from analysis.muscle.windows import Windows, label_windows, window_features
-from analysis.muscle.working import find_components, usable_eeg, without_drift, working_copy
+from analysis.muscle.working import find_components, paper_copy, usable_eeg, without_drift
 from analysis.recording import Recording
 from analysis.text import count
 
@@ -56,7 +57,7 @@ class Cleaning:
     @cached_property
     def working(self) -> Recording:
         """The same at 200 Hz, filtered."""
-        return self._without_eyes[1] or working_copy(self.eeg, self.settings.band)
+        return self._without_eyes[1] or paper_copy(self.eeg, self.settings.band)
 
     @cached_property
     def given(self) -> Labels | None:
@@ -144,7 +145,7 @@ class Cleaning:
         artifact = self._muscle()
         if self.eye_components:
             artifact = artifact + usable_eeg(self.before).data - self.eeg.data
-        return subtract(self.before, artifact, self.kinds)
+        return subtract(self.before, artifact, planted_kinds(self.settings))
 
     @cached_property
     def check(self) -> Check | None:
@@ -153,12 +154,7 @@ class Cleaning:
     @cached_property
     def working_after(self) -> Recording:
         after = replace(self.eeg, data=self.after.data[self.before.indices()])
-        return working_copy(after, self.settings.band)
-
-    @property
-    def kinds(self) -> tuple[str, ...]:
-        """The planted artifacts that this cleaning is meant to remove."""
-        return ("muscle", "ocular") if self.eyes else ("muscle",)
+        return paper_copy(after, self.settings.band)
 
     def _muscle(self) -> Array:
         s, eeg, rows = self.settings, self.eeg, list(self.removed)

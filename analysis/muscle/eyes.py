@@ -6,9 +6,9 @@ import numpy as np
 
 from analysis.arrays import Array, runs
 from analysis.cache import step
-from analysis.cleaning import eye_channels
+from analysis.cleaning import eye_rows
 from analysis.muscle.separation import Separation, tdsep
-from analysis.muscle.working import LAG_MS, without_drift, working_copy
+from analysis.muscle.working import LAG_MS, paper_copy, without_drift
 from analysis.preprocess import filter_signals
 from analysis.recording import Recording
 
@@ -37,13 +37,13 @@ def find_eyes(
     recording: Recording, eeg: Recording, band: tuple[float, float], lags_ms: float
 ) -> Eyes | None:
     """None where there is neither an EOG channel nor a frontal stand-in."""
-    rows, stand_ins = eye_channels(recording)[0], not recording.indices("eog")
+    rows, stand_ins = eye_rows(recording), not recording.indices("eog")
     if not rows:
         return None
-    working = working_copy(eeg, band)
+    working = paper_copy(eeg, band)
     spans = _ordinary_spans(working)
     separation = tdsep(working.data, range(1, round(lags_ms / LAG_MS) + 1), spans=spans)
-    eog = working_copy(replace(recording, truth=None, breaks=eeg.bad_spans).pick(rows), band)
+    eog = paper_copy(replace(recording, truth=None, breaks=eeg.bad_spans).pick(rows), band)
 
     both = np.vstack([separation.unmixing @ working.data, eog.data])
     slow = filter_signals(both, working.sfreq, 0, EYE_HZ, pieces=working.pieces)
@@ -66,7 +66,7 @@ def remove_eyes(
     eeg: Recording, eyes: Eyes, chosen: tuple[int, ...], band: tuple[float, float]
 ) -> tuple[Recording, Recording]:
     """The EEG and its working copy, both without these components."""
-    working, project = working_copy(eeg, band), eyes.separation.project
+    working, project = paper_copy(eeg, band), eyes.separation.project
     return (
         replace(eeg, data=eeg.data - project(without_drift(eeg, band[0]), chosen)),
         replace(working, data=working.data - project(working.data, chosen)),

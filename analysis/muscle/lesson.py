@@ -16,7 +16,7 @@ from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.figures import busiest_start
 from analysis.muscle.removal import gate
 from analysis.muscle.settings import MuscleSettings
-from analysis.muscle.truth import true_errors
+from analysis.muscle.truth import muscle_errors
 from analysis.result import Chart, Number
 from analysis.settings import MAIN, Settings, setting
 from analysis.simulate import simulate_rest
@@ -69,7 +69,7 @@ def costs(gated: bool) -> Costs:
         taken, lost = (c.components.mixing[:, first:] @ x[first:] for x in parts)
         rows.append([np.linalg.norm(x) for x in (muscle - taken, lost, muscle - taken - lost)])
     left, lost, error = np.transpose(rows) / size
-    errors = true_errors([c])
+    errors = muscle_errors([c.before], [c.after], c.settings)
     assert errors and errors.overall
     return Costs(c, eeg, parts[0] + parts[1], left, lost, error, errors.overall)
 

@@ -13,7 +13,7 @@ from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.labels import AUTOMATIC
 from analysis.muscle.prose import REFERENCES, methods_text
 from analysis.muscle.settings import MuscleSettings
-from analysis.muscle.truth import Errors, true_errors
+from analysis.muscle.truth import Errors, muscle_errors
 from analysis.result import Chart, Number
 from analysis.scores import Counts
 
@@ -30,7 +30,7 @@ class MuscleResult(CleaningResult):
     @cached_property
     def errors(self) -> Errors | None:
         """Against the planted truth, where there is one."""
-        return true_errors(self.cleanings)
+        return muscle_errors(self.originals, self.cleaned, self.settings)
 
     @cached_property
     def mcc(self) -> float | None:

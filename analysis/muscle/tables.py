@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.cache import step
+from analysis.cleaning import true_eeg
 from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.truth import true_eeg
+from analysis.muscle.truth import planted_kinds
 from analysis.muscle.windows import channel_fit, feature_names
-from analysis.muscle.working import working_copy
+from analysis.muscle.working import paper_copy
 
 MUSCLE_SHARE = 0.2  # a component that loses this much of its power is shown as muscle
 
@@ -95,8 +96,8 @@ def elimination_table(c: Cleaning) -> pd.DataFrame:
 def fit_table(c: Cleaning) -> pd.DataFrame:
     """1 − NMSE of the cleaned signal, against its input and, where known, against the truth."""
     references = {"fit_to_input": c.working}
-    if (truth := true_eeg(c)) is not None:
-        references["fit_to_truth"] = working_copy(replace(c.eeg, data=truth), c.settings.band)
+    if (truth := true_eeg(c.before, planted_kinds(c.settings))) is not None:
+        references["fit_to_truth"] = paper_copy(replace(c.eeg, data=truth), c.settings.band)
     head = {"channel": c.eeg.names * 2, "windows": np.repeat(["clean", "noisy"], len(c.eeg.names))}
     fits = {
         name: channel_fit(reference.data, c.working_after.data, c.windows).ravel()

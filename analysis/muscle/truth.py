@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from analysis.arrays import Array
-from analysis.muscle.cleaning import Cleaning
-from analysis.scores import ratio
+from analysis.cleaning import true_errors
+from analysis.muscle.settings import MuscleSettings
+from analysis.recording import Recording
+from analysis.simulate.ocular import KINDS as EYE_KINDS
 
 
 @dataclass(frozen=True)
@@ -20,33 +19,16 @@ class Errors:
     elsewhere: float | None
 
 
-def true_eeg(cleaning: Cleaning) -> Array | None:
-    """The good EEG channels without what was planted for this method to remove."""
-    before, truth = cleaning.before, cleaning.before.truth
-    if not truth or "muscle" not in truth.artifacts:
-        return None
-    planted = sum(x for kind, x in truth.artifacts.items() if kind in cleaning.kinds)
-    return (before.data - planted)[before.indices()]
+def planted_kinds(settings: MuscleSettings) -> tuple[str, ...]:
+    """The planted artifacts that a cleaning with these settings is meant to remove."""
+    return ("muscle", *EYE_KINDS) if settings.tdsep else ("muscle",)
 
 
-def true_errors(cleanings: Sequence[Cleaning]) -> Errors | None:
-    """Pooled over the recordings whose truth is known; None if there is none."""
-    sums = np.zeros((2, 3))  # elsewhere and in muscle × truth, error before and error after
-    for cleaning in cleanings:
-        before, rows = cleaning.before, cleaning.before.indices()
-        if (truth := true_eeg(cleaning)) is None or not before.truth:
-            continue
-        inside = before.mask(span for span in before.truth.events if span.description == "muscle")
-        for start, stop in before.good_spans:
-            x = truth[:, start:stop]
-            errors = [r.data[rows, start:stop] - x for r in (before, cleaning.after)]
-            for column, part in enumerate([x - x.mean(axis=1, keepdims=True), *errors]):
-                sums[:, column] += np.bincount(
-                    inside[start:stop], np.einsum("ct,ct->t", part, part), 2
-                )
-    if not sums.any():
+def muscle_errors(
+    originals: Sequence[Recording], cleaned: Sequence[Recording], settings: MuscleSettings
+) -> Errors | None:
+    """Pooled over the recordings whose truth is known; None if no muscle was planted."""
+    if not any(one.truth and "muscle" in one.truth.artifacts for one in originals):
         return None
-    whole, (elsewhere, muscle) = np.sqrt(sums.sum(axis=0)), np.sqrt(sums)
-    return Errors(
-        ratio(whole[1], whole[0]), *(ratio(part[2], part[0]) for part in (whole, muscle, elsewhere))
-    )
+    errors = true_errors(originals, cleaned, planted_kinds(settings))
+    return Errors(*errors) if errors else None

@@ -1,16 +1,14 @@
 """The EEG that the method reads, and the copy on which it separates sources."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.cleaning import whitening
+from analysis.cleaning import whitening, working_copy
 from analysis.errors import UserError
 from analysis.muscle.frames import Frames
 from analysis.muscle.separation import SAMPLES_A_CHANNEL, Separation, bss_cca
-from analysis.preprocess import band_pass, filter_signals, resample
+from analysis.preprocess import filter_signals
 from analysis.recording import Recording
 from analysis.text import count
 
@@ -22,7 +20,7 @@ MIN_CHANNELS, MIN_SECONDS, MIN_HZ = 3, 3.0, 64.0
 @step
 def usable_eeg(recording: Recording) -> Recording:
     """The good EEG channels, once they are known to be enough."""
-    eeg = replace(recording, truth=None, breaks=recording.bad_spans).eeg()
+    eeg = working_copy(recording).eeg()
     name, n_channels = eeg.name, len(eeg.channels)
     if n_channels < MIN_CHANNELS:
         raise UserError(
@@ -55,9 +53,9 @@ def usable_eeg(recording: Recording) -> Recording:
 
 
 @step
-def working_copy(recording: Recording, band: tuple[float, float]) -> Recording:
+def paper_copy(recording: Recording, band: tuple[float, float]) -> Recording:
     """At 200 Hz and band-passed, as in the paper."""
-    return band_pass(resample(recording, WORKING_HZ), *band)
+    return working_copy(recording, sfreq=WORKING_HZ, band=band)
 
 
 @step

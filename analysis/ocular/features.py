@@ -5,7 +5,7 @@ from scipy import fft, special
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.cleaning import eye_channels
+from analysis.cleaning import eye_rows
 from analysis.electrodes import placed
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.ica import Decomposition
@@ -46,7 +46,7 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
     copy = working.recording
     typical = [working.eeg[:, start:stop].var(axis=1) for start, stop in working.epochs]
     background = np.median(np.extract(np.array(typical) > 0, typical))
-    eyes = copy.data[eye_channels(copy)[0]]
+    eyes = copy.data[eye_rows(copy)]
     where = copy.directions[copy.indices()]
     tables, variances = [], []
     for epoch in track(range(len(working.epochs)), f"Measuring the components of {copy.name}"):

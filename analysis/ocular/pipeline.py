@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.cache import step
 from analysis.cautions import gather, inherited, note
-from analysis.cleaning import eye_channels
+from analysis.cleaning import eye_rows
 from analysis.errors import UserError
 from analysis.io import as_recordings
 from analysis.ocular.builtin import builtin_library
@@ -95,7 +95,7 @@ def _cautions(components: Components, settings: OcularSettings) -> Iterator[str]
             "eye activity of the recording's own counts as EEG in the scores."
         )
     if settings.features == "extended":
-        if not recording.indices("eog") and (rows := eye_channels(working.recording)[0]):
+        if not recording.indices("eog") and (rows := eye_rows(working.recording)):
             stand_ins = listing(working.recording.names[row] for row in rows)
             yield f"there is no EOG channel, so frontal channels stand in ({stand_ins})."
         missing = np.isfinite(components.features).sum(axis=(0, 1)) == 0

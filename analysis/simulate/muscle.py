@@ -1,7 +1,6 @@
 """Muscle noise of known size and timing, on simulated or real EEG."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +8,9 @@ from analysis.arrays import Array, merge_spans
 from analysis.electrodes import placed
 from analysis.errors import UserError
 from analysis.io.names import standard_name
-from analysis.recording import Annotation, Recording, Truth
+from analysis.recording import Annotation, Recording
 from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
+from analysis.simulate.planting import plant
 from analysis.text import listing
 
 __all__ = ["add_bursts", "add_noise", "example"]
@@ -57,7 +57,7 @@ def add_noise(
     size = _eeg_rms(recording, rows) * 10 ** (-np.resize(snr_db, len(rows)) / 20)
     artifact = np.zeros(recording.data.shape)
     artifact[rows] = size[:, None] * noise * recording.mask(_events(spans))
-    return plant(recording, artifact, spans)
+    return add_muscle(recording, artifact, spans)
 
 
 def add_bursts(
@@ -85,20 +85,14 @@ def add_bursts(
         loudness = rms * np.exp(rng.normal(0, 0.35))
         artifact[rows, start:stop] = scalp * loudness / scalp.std(axis=1).max()
         spans.append((start / sfreq, stop / sfreq))
-    return plant(recording, artifact, spans if size else [])
+    return add_muscle(recording, artifact, spans if size else [])
 
 
-def plant(recording: Recording, artifact: Array, spans: Sequence[tuple[float, float]]) -> Recording:
-    """Add (channels, samples) of muscle outside the bad spans, and record it as truth."""
-    artifact = artifact * ~recording.bad_mask
-    truth = recording.truth or Truth()
-    truth = replace(
-        truth,
-        clean=recording.data if truth.clean is None else truth.clean,
-        artifacts={**truth.artifacts, "muscle": truth.artifacts.get("muscle", 0) + artifact},
-        events=tuple(sorted([*truth.events, *_events(spans)])),
-    )
-    return replace(recording, data=recording.data + artifact, truth=truth)
+def add_muscle(
+    recording: Recording, artifact: Array, spans: Sequence[tuple[float, float]]
+) -> Recording:
+    """Plant (channels, samples) of muscle, which lies in the (start, stop) seconds."""
+    return plant(recording, {"muscle": artifact}, _events(spans))
 
 
 def example(simulation: Simulation) -> list[Recording]:

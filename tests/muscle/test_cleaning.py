@@ -105,3 +105,11 @@ def test_the_simulated_noise_has_the_snr_asked_for():
     rows = [rest.names.index(name) for name in ("T7", "Cz")]
     assert np.flatnonzero(noise.any(axis=1)).tolist() == rows
     assert np.allclose(noise[rows].var(axis=1) / rest.data[rows].var(axis=1), [10, 1], rtol=0.15)
+
+
+def test_planted_blinks_that_tdsep_removes_are_no_error():
+    both = add_bursts(simulate_eyes(task="blinks"))
+    alone, with_tdsep = (muscle.run(both, MuscleSettings(tdsep=on)) for on in (False, True))
+    assert with_tdsep.errors.overall < with_tdsep.errors.untouched / 2
+    assert "blink" in alone.cleaned[0].truth.artifacts
+    assert not with_tdsep.cleaned[0].truth.artifacts

@@ -13,7 +13,7 @@ from analysis.figures.style import GREY, colours, figure
 from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.eyes import Eyes
 from analysis.muscle.tables import component_table
-from analysis.muscle.working import usable_eeg, working_copy
+from analysis.muscle.working import paper_copy, usable_eeg
 from analysis.recording import Channel, Recording
 from analysis.result import Chart
 from analysis.spectra import power_spectrum
@@ -134,8 +134,8 @@ def eye_maps(c: Cleaning, eyes: Eyes, index: int) -> Chart:
 
 @step
 def eye_traces(c: Cleaning, eyes: Eyes, index: int, start: float, length: float) -> Chart:
-    working = working_copy(usable_eeg(c.before), c.settings.band)
-    references = working_copy(c.before.pick(eyes.references), c.settings.band).data
+    working = paper_copy(usable_eeg(c.before), c.settings.band)
+    references = paper_copy(c.before.pick(eyes.references), c.settings.band).data
     view, size = window(working, start, length), references.std(axis=1, keepdims=True)
     source = eyes.separation.unmixing[index] @ working.data[:, view]
     drawing = traces(
