@@ -8,7 +8,7 @@ with them goes through `directions`, whose frame is that of `spherical_1005`.
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -28,7 +28,21 @@ NUMBERED_CAPS = (
 )
 MAX_MISFIT = 0.15  # RMS in head radii, between a cap as worn and as drawn
 MAX_TILT = np.radians(40)
+MAX_APART = np.radians(10)  # the median, between two wearers of one cap
 SOCKET = re.compile(r"(?:\d-)?[A-H]\d{1,2}")
+
+
+class Electrode(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def position(self) -> tuple[float, float, float] | None: ...
+
+
+class Sites(NamedTuple):
+    directions: Array  # (channels, 3)
+    standard: Array  # (channels,) True where the name is that 10-05 electrode's, not a socket's
 
 
 @cache
@@ -53,7 +67,7 @@ def placed(positions: Array) -> Array:
 def are_sockets(labels: Sequence[str]) -> bool:
     """BioSemi counts A1, A2, A3… and so has a C3 and an F3 that are not those electrodes."""
     present = {re.sub(r"^\d-", "", label.strip()) for label in labels}
-    return {"A3", "A4"} <= present or {"B1", "B2"} <= present
+    return any(pair <= present for pair in ({"A3", "A4"}, {"B1", "B2"}, {"C7", "C8"}))
 
 
 def directions(positions: Array, names: Sequence[str] = ()) -> Array:
@@ -70,6 +84,29 @@ def standard_sites(positions: Array, names: Sequence[str]) -> Array:
     return _locate(positions, names).standard.copy()
 
 
+def sites(channels: Sequence[Electrode]) -> Sites:
+    """`directions` and `standard_sites`, with a standard name in place of a missing position."""
+    names = [channel.name for channel in channels]
+    found, standard = _locate(np.array([c.position or (np.nan,) * 3 for c in channels]), names)
+    by_name = _unit(_look_up(standard_positions(), names))
+    return Sites(np.where(standard[:, None], by_name, found), standard.copy())
+
+
+def same_electrodes(first: Sequence[Electrode], second: Sequence[Electrode]) -> dict[int, int]:
+    """Rows of `first` → rows of `second` with the same name for the same place.
+
+    BioSemi's socket C3 is not the electrode C3, and E11 is another place on each of EGI's nets.
+    """
+    ours, theirs = sites(first), sites(second)
+    rows = {channel.name: j for j, channel in enumerate(second)}
+    pairs = {i: rows[channel.name] for i, channel in enumerate(first) if channel.name in rows}
+    standard = {i: j for i, j in pairs.items() if ours.standard[i] and theirs.standard[j]}
+    others = {i: j for i, j in pairs.items() if not (ours.standard[i] or theirs.standard[j])}
+    cosines = (ours.directions[list(others)] * theirs.directions[list(others.values())]).sum(axis=1)
+    known = cosines[np.isfinite(cosines)]
+    return standard if len(known) and np.median(known) < np.cos(MAX_APART) else standard | others
+
+
 def on_sphere(positions: Array) -> Array:
     """Unit vectors from the centre of the best sphere: the head's own geometry, not the frame."""
     return _unit(positions - _centre(positions[placed(positions)]))
@@ -82,33 +119,26 @@ def flatten(directions: Array) -> Array:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
 
-class _Located(NamedTuple):
-    directions: Array
-    standard: Array
-
-
-def _locate(positions: Array, names: Sequence[str]) -> _Located:
+def _locate(positions: Array, names: Sequence[str]) -> Sites:
     content = np.asarray(positions, dtype=np.float64).tobytes()
     return _located(content, tuple(names) or ("",) * len(positions))
 
 
 @lru_cache(maxsize=256)
-def _located(content: bytes, names: tuple[str, ...]) -> _Located:
+def _located(content: bytes, names: tuple[str, ...]) -> Sites:
     positions = np.frombuffer(content).reshape(-1, 3)
     known = placed(positions)
     by_name = _look_up(standard_positions(), names)
-    if np.allclose(positions[known], by_name[known], atol=1e-6):
-        cap = {}
-    else:
-        cap = _recognise(positions, names)
+    as_named = np.isclose(positions, by_name, atol=1e-6).all(axis=1)
+    cap = {} if as_named[known].all() else _recognise(positions, names)
     sockets = are_sockets(names)
     numbered = [n in cap or (sockets and bool(SOCKET.fullmatch(n))) for n in names]
-    standard = placed(by_name) & ~np.array(numbered, dtype=bool)
+    standard = as_named | placed(by_name) & ~np.array(numbered, dtype=bool)
     found = _unit(np.where(standard[:, None], by_name, _look_up(cap, names)))
     found[~known] = np.nan
     if not placed(found)[known].all():
         found[known] = _fit(positions[known], found[known])
-    return _Located(found, standard)
+    return Sites(found, standard)
 
 
 def _recognise(positions: Array, names: Sequence[str]) -> dict[str, Array]:
@@ -157,8 +187,9 @@ def _fit(positions: Array, anchors: Array) -> Array:
         return np.where(np.isnan(anchors), _unit(positions), anchors)
     held = placed(anchors)
     start = _centre(positions)
-    # Too few for a sphere: the centre is near the origin, and the head of the usual size.
-    radius = np.median(np.linalg.norm(positions - start, axis=1)) if start.any() else HEAD_RADIUS
+    radius = np.median(np.linalg.norm(positions - start, axis=1))
+    if not start.any():  # too few for a sphere, and the origin may lie as low as the ears
+        radius = np.clip(HEAD_RADIUS, radius / 1.6, radius * 1.6)
     points = (positions - start) / radius
     # A whole cap reaches the ring. One that stops short of 90° was drawn on the ideal sphere.
     reach = np.percentile(_polar(_unit(points)), 90) if len(points) >= 16 else np.pi

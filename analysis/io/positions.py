@@ -7,7 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.electrodes import HEAD_RADIUS, are_sockets, on_sphere, placed, standard_positions
+from analysis.cautions import Doubt
+from analysis.electrodes import (
+    HEAD_RADIUS,
+    SOCKET,
+    are_sockets,
+    on_sphere,
+    placed,
+    standard_positions,
+    standard_sites,
+)
 from analysis.errors import UserError
 from analysis.io.faults import reading
 from analysis.io.matlab import leaves, read_matlab
@@ -41,10 +50,21 @@ def place(
         own = signals.positions
         rows = [i for i in eeg if placed(own)[i] and own[i].any() and "-" not in names[i][1:-1]]
         if len(rows) > len(eeg) / 2 and len(np.unique(own[rows], axis=0)) == len(rows):
-            if _agreement([names[i] * named[i].electrode for i in rows], own[rows]) > 0.8:
-                found = dict(zip(rows, _metres(own[rows]), strict=True))
+            metres = _metres(own[rows])
+            sited = standard_sites(np.array(metres), [names[i] for i in rows])
+            said = [
+                names[i] if named[i].electrode and x else ""
+                for i, x in zip(rows, sited, strict=True)
+            ]
+            if _agreement(said, own[rows]) > 0.8:
+                found = dict(zip(rows, metres, strict=True))
             else:
-                notes.append("The file's positions contradict its names. Standard ones are used.")
+                notes.append(
+                    Doubt(
+                        "The file's positions contradict its names. Standard positions are used, "
+                        "so check that the names are right."
+                    )
+                )
     if eeg and montage == "auto" and not any(found.values()):
         notes.append(
             "No electrode has a position, so there are no scalp maps. Give standard names, a "
@@ -82,7 +102,12 @@ def _match(
     unnamed = are_sockets(names) or not any(map(standard_name, names))
     if unnamed and len(rows) < len(names) / 2 and len(index) == len(labels) == len(names):
         return list(range(len(names))), at, f"The channels take the positions of {origin} in order."
-    if not rows or (are_sockets(names) and not are_sockets(labels)):
+    if are_sockets(names):
+        clash = not are_sockets(labels)
+    else:  # a few sockets alone may look like electrodes, but Cz or Fp1 is none
+        electrodes = [name for name in names if standard_name(name) and not SOCKET.fullmatch(name)]
+        clash = are_sockets(labels) and any(name.casefold() not in index for name in electrodes)
+    if not rows or clash:
         raise UserError(
             f"{origin} has positions for {listing(labels)}, and the channels are "
             f"{listing(names)}. Use the same names, or exactly as many positions as EEG channels."
@@ -94,7 +119,7 @@ def _match(
 
 def _metres(at: Array) -> list[Position]:
     radius = np.median(np.linalg.norm(at, axis=1))
-    scaled = at if 0.05 < radius < 0.15 else at * HEAD_RADIUS / radius
+    scaled = at if 0.04 < radius < 0.25 else at * HEAD_RADIUS / radius
     return [(x, y, z) for x, y, z in scaled.tolist()]
 
 

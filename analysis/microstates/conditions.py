@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import Array, runs
 from analysis.cache import step
+from analysis.cautions import Caution, note
 from analysis.errors import UserError
 from analysis.recording import Annotation, Recording
 from analysis.text import listing
@@ -35,8 +36,8 @@ def annotation_names(recordings: Sequence[Recording]) -> list[str]:
 @step
 def split(
     recordings: Sequence[Recording], annotations: tuple[str, ...]
-) -> tuple[tuple[Part, ...], tuple[str, ...]]:
-    """The parts, and warnings. Time that two conditions claim belongs to neither."""
+) -> tuple[tuple[Part, ...], tuple[Caution, ...]]:
+    """The parts, and notes. Time that two conditions claim belongs to neither."""
     if not annotations:
         whole = (
             Part(i, r.condition or NO_CONDITION, ~r.bad_mask, tuple(r.good_spans))
@@ -47,8 +48,8 @@ def split(
     if missing := [name for name in annotations if name not in present]:
         remedy = f"Choose among {listing(present, 20)}" if present else "Empty that setting"
         raise UserError(
-            f"No recording has the annotation {listing(missing)}, which condition_annotations "
-            f"names. {remedy}."
+            f"No recording has the annotation {listing(missing)}, which is among the "
+            f'"Annotations as conditions". {remedy}.'
         )
     parts: list[Part] = []
     overlapping, without = [], []
@@ -67,11 +68,11 @@ def split(
             f"The annotations {listing(annotations)} cover no good signal of their own. Choose "
             "annotations that do not overlap one another or the bad spans."
         )
-    warnings = {
-        "Conditions overlap in {}. That time counts for neither.": overlapping,
-        "Left out of the metrics, with no span of any chosen annotation: {}.": without,
+    notes = {
+        "Conditions overlap. That time counts for neither.": overlapping,
+        "Left out of the metrics, with no span of any chosen annotation.": without,
     }
-    return tuple(parts), tuple(text.format(listing(who)) for text, who in warnings.items() if who)
+    return tuple(parts), tuple(note(text, *names) for text, names in notes.items() if names)
 
 
 def _masks(recording: Recording, names: Sequence[str]) -> dict[str, Array]:

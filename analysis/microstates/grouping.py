@@ -32,7 +32,7 @@ def group_maps(peaks: Peaks, k: int, search: Search) -> Clustering:
         if len(maps) < k:
             raise UserError(
                 f"Subject {subject} has {len(maps)} peaks, too few for {k} maps of their own. "
-                "Lower k, leave that subject out or set group_maps to pooled."
+                'Lower k, leave that subject out or set "Group maps" to pooled.'
             )
         own.append(modified_kmeans(maps, k, search.n_restarts, search.seed).maps)
     return assign(

@@ -13,7 +13,6 @@ from analysis.microstates.templates import NamedMaps
 from analysis.microstates.topography import correlations
 
 MIN_CHANNELS = 4  # on three, any map lies close to some template
-WEAK_MATCH = 0.8
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from analysis.cache import step
 from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import as_recordings
+from analysis.microstates import cautions
 from analysis.microstates.backfit import Smoothing, back_fit
-from analysis.microstates.cautions import cautions
 from analysis.microstates.comparison import compare
 from analysis.microstates.conditions import split
 from analysis.microstates.dynamics import measure
@@ -18,7 +18,7 @@ from analysis.microstates.grouping import Search, group_maps
 from analysis.microstates.naming import States, name_maps
 from analysis.microstates.outliers import inliers, measure_spread
 from analysis.microstates.peaks import Peaks, find_peaks
-from analysis.microstates.prepare import Montage, common_channels, prepare
+from analysis.microstates.prepare import common_channels, prepare
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.selection import select_k
 from analysis.microstates.settings import MicrostateSettings
@@ -26,8 +26,7 @@ from analysis.microstates.templates import Template, built_in
 from analysis.microstates.topography import normalised
 from analysis.microstates.truth import score_recovery
 from analysis.progress import track
-from analysis.recording import Recording
-from analysis.text import listing
+from analysis.recording import Channel, Recording
 
 
 def run(
@@ -46,18 +45,18 @@ def run(
 def _run(
     recordings: Sequence[Recording], settings: MicrostateSettings, template: Template | None
 ) -> MicrostateResult:
-    montage, given = common_channels(recordings), None
+    shared = common_channels(recordings)
+    channels, given = shared, None
     if template and settings.template_use == "fit":
-        montage, given = _lay_template(template, montage, settings.k)
-    names = tuple(channel.name for channel in montage.channels)
-    signals = tuple(prepare(r, names, settings.band) for r in track(recordings, "Filtering"))
-    parts, part_warnings = split(signals, settings.condition_annotations)
+        channels, given = _lay_template(template, shared, settings.k)
+    signals = tuple(prepare(r, channels, settings.band) for r in track(recordings, "Filtering"))
+    parts, about_parts = split(signals, settings.condition_annotations)
 
     peaks = find_peaks(signals)
     spread = measure_spread(peaks)
     used = inliers(peaks, spread, settings.outlier_p) if settings.drop_outliers else peaks
     search = Search(settings.group_maps == "two-level", settings.n_restarts, settings.seed)
-    states = given or _find_states(used, montage, settings, search, template)
+    states = given or _find_states(used, channels, settings, search, template)
 
     smoothing = Smoothing(
         settings.smoothing_ms,
@@ -68,11 +67,18 @@ def _run(
     fits = tuple(back_fit(r, states.maps, smoothing) for r in track(signals, "Back-fitting"))
     dynamics = measure(signals, fits, parts, states, used)
     comparison = compare(dynamics, settings.n_permutations, settings.seed)
-    doubts = cautions(signals, used, states, pooled=not (given or search.two_level))
-    texts = (*montage.warnings, *doubts, *part_warnings, *comparison.warnings)
+    found = gather(
+        inherited(recordings),
+        cautions.about_channels(recordings, shared, signals),
+        cautions.about_template(template, shared, channels),
+        cautions.about_maps(signals, used, states, found=not given),
+        cautions.about_peaks(signals, used, len(states.maps), settings, found=not given),
+        about_parts,
+        map(note, comparison.warnings),
+    )
     return MicrostateResult(
         settings=settings,
-        cautions=gather(inherited(recordings), map(note, texts)),
+        cautions=found,
         recordings=signals,
         template=template,
         peaks=peaks,
@@ -84,33 +90,29 @@ def _run(
         parts=parts,
         dynamics=dynamics,
         comparison=comparison,
-        recovery=score_recovery(recordings, montage.channels, states.maps, fits),
+        recovery=score_recovery(recordings, channels, states.maps, fits),
     )
 
 
 def _find_states(
     peaks: Peaks,
-    montage: Montage,
+    channels: Sequence[Channel],
     settings: MicrostateSettings,
     search: Search,
     template: Template | None,
 ) -> States:
     k = settings.k or select_k(peaks, settings.k_min, settings.k_max, search).suggested
-    channels = montage.channels
     reference = template.at(channels, template.nearest(k)) if template else built_in(channels)
     return name_maps(group_maps(peaks, k, search).maps, reference)
 
 
 @step
-def _lay_template(template: Template, montage: Montage, k: int) -> tuple[Montage, States]:
+def _lay_template(
+    template: Template, channels: Sequence[Channel], k: int
+) -> tuple[tuple[Channel, ...], States]:
     """The template's own maps, on the channels that it reaches."""
-    names, maps = template.at(montage.channels, template.exactly(k))
+    names, maps = template.at(channels, template.exactly(k))
     reached = np.isfinite(maps[0])
-    kept = tuple(c for c, has in zip(montage.channels, reached, strict=True) if has)
-    warnings = list(montage.warnings)
-    if lost := [c.name for c in montage.channels if c not in kept]:
-        warnings.append(f"Left out, as {template.filename} does not reach them: {listing(lost)}.")
-    if guessed := template.lacks(kept):
-        warnings.append(f"{template.filename} was interpolated to {listing(guessed)}.")
     maps = normalised(maps[:, reached])
-    return Montage(kept, tuple(warnings)), States(names, maps, names, np.abs(maps @ maps.T))
+    kept = tuple(c for c, has in zip(channels, reached, strict=True) if has)
+    return kept, States(names, maps, names, np.abs(maps @ maps.T))

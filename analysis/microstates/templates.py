@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 from analysis.arrays import Array
-from analysis.electrodes import directions, placed, standard_positions
+from analysis.electrodes import placed, same_electrodes, sites, standard_positions
 from analysis.errors import UserError
 from analysis.microstates.prepare import MIN_CHANNELS
 from analysis.recording import Channel
@@ -30,23 +30,11 @@ class NamedMaps(NamedTuple):
     maps: Array  # (names, channels); NaN at a channel that they do not reach
 
 
-def positions_of(channels: Sequence[Channel]) -> Array:
-    """(channels, 3) unit vectors, NaN where unknown.
-
-    Caps and programs disagree on where a sphere's equator lies, but not on what Cz means. So
-    standard names, where there are enough, take the standard positions.
-    """
-    standard = np.array([standard_positions().get(c.name, (np.nan,) * 3) for c in channels])
-    own = np.array([c.position or (np.nan,) * 3 for c in channels])
-    by_name = placed(standard).sum() >= placed(own).sum()
-    return directions(standard if by_name else own)
-
-
 def built_in(channels: Sequence[Channel]) -> NamedMaps:
     """A–D at these electrodes, from their geometry alone."""
     where = standard_positions()
     axes = np.array([np.subtract(where[high], where[low]) for low, high in AXES.values()])
-    return NamedMaps(tuple(AXES), axes @ positions_of(channels).T)
+    return NamedMaps(tuple(AXES), axes @ sites(channels).directions.T)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +57,7 @@ class Template:
         if k and k not in self.sets:
             raise UserError(
                 f"{self.filename} has no set of {k} maps; it has k = {listing(self.sets)}. Choose "
-                "one of those or auto, or set template_use to name."
+                'one of those or auto, or set "Use of a loaded template" to name.'
             )
         return k or self.nearest(CLASSIC_K)
 
@@ -77,26 +65,16 @@ class Template:
         """The smallest set with at least `k` maps, or else the largest."""
         return min((size for size in self.sets if size >= k), default=max(self.sets))
 
-    def lacks(self, channels: Sequence[Channel]) -> list[str]:
-        own = {channel.name for channel in self.channels}
-        return [channel.name for channel in channels if channel.name not in own]
-
     def at(self, channels: Sequence[Channel], k: int) -> NamedMaps:
-        """One set at these electrodes: by name, or by a spline where the caps differ."""
+        """One set at these electrodes: its own values where it has them, and else a spline's."""
         names, maps = self.sets[k]
         values = np.full((k, len(channels)), np.nan)
-        source, target = self._positions(), positions_of(channels)
-        columns = {channel.name: i for i, channel in enumerate(self.channels)}
-        if self.lacks(channels):
-            if placed(source).any():  # two caps' socket numbers are not the same electrodes
-                columns = {n: i for n, i in columns.items() if n in standard_positions()}
-            if placed(source).sum() >= MIN_TO_INTERPOLATE:
-                known = placed(source)
-                spline = RBFInterpolator(source[known], maps[:, known].T, smoothing=1e-6)
-                values[:, placed(target)] = spline(target[placed(target)]).T
-        for i, channel in enumerate(channels):
-            if channel.name in columns:
-                values[:, i] = maps[:, columns[channel.name]]
+        source, target = sites(self.channels).directions, sites(channels).directions
+        if (known := placed(source)).sum() >= MIN_TO_INTERPOLATE:
+            spline = RBFInterpolator(source[known], maps[:, known].T, smoothing=1e-6)
+            values[:, placed(target)] = spline(target[placed(target)]).T
+        same = same_electrodes(channels, self.channels)
+        values[:, list(same)] = maps[:, list(same.values())]
         if np.isfinite(values[0]).sum() < MIN_CHANNELS:
             raise UserError(
                 f"{self.filename} cannot be laid over these recordings: its channels are "
@@ -105,8 +83,3 @@ class Template:
                 "electrode positions."
             )
         return NamedMaps(names, values)
-
-    def _positions(self) -> Array:
-        named = [c._replace(position=None) for c in self.channels]
-        enough = placed(positions_of(named)).sum() >= MIN_TO_INTERPOLATE
-        return positions_of(named if enough else self.channels)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from analysis import UserError, read_recording
 from analysis.electrodes import HEAD_RADIUS, directions, standard_positions, standard_sites
 
 EQUIVALENTS = {
@@ -105,3 +106,23 @@ def test_an_unknown_position_stays_unknown():
     positions = np.array([standard_positions()["Cz"], [np.nan] * 3, [0.09, 0, 0.04]])
     found = directions(positions, ["Cz", "Fz", "E7"])
     assert np.isnan(found).any(axis=1).tolist() == [False, True, False]
+
+
+def test_a_fif_keeps_its_positions_and_a_few_sockets_keep_their_places(tmp_path):
+    names, positions = in_a_file("biosemi128")
+    few = ["C1", "C2", "C3", "C4", "C5", "C6", "C17", "A23"]
+    raw = mne.io.RawArray(
+        np.random.default_rng(0).normal(0, 2e-5, (8, 500)), mne.create_info(few, 100, "eeg")
+    )
+    raw.set_montage("biosemi128").save(tmp_path / "few_raw.fif")
+    recording, rows = read_recording(tmp_path / "few_raw.fif"), [names.index(n) for n in few]
+    assert np.allclose(recording.positions, positions[rows], atol=1e-6)
+    assert degrees(recording.directions, directions(positions, names)[rows]).max() < 0.1
+
+
+def test_electrodes_do_not_take_the_positions_of_a_socket_cap(tmp_path):
+    names = ["Fp1", "Cz", "C3", "C4", "O1"]
+    data = np.random.default_rng(0).normal(0, 2e-5, (5, 500))
+    mne.io.RawArray(data, mne.create_info(names, 100, "eeg")).save(tmp_path / "ten_raw.fif")
+    with pytest.raises(UserError, match="Use the same names"):
+        read_recording(tmp_path / "ten_raw.fif", montage="biosemi128")

@@ -143,11 +143,3 @@ def test_a_late_setting_repeats_no_early_step(study, steps):
     microstates.run(study, FOUR.replace(smoothing_ms=10))
     repeated = {name.rsplit(".")[-1] for name in steps if steps[name] != before[name]}
     assert repeated == {"_run", "back_fit", "measure", "compare", "score_recovery"}
-
-
-def test_a_map_of_one_noisy_electrode_is_pointed_out(study):
-    assert not any("one electrode" in text for text in microstates.run(study, FOUR).warnings)
-    data, row = study[0].data.copy(), study[0].names.index("T8")
-    data[row] += 200 * np.random.default_rng(0).normal(size=study[0].n_samples)
-    result = microstates.run(replace(study[0], data=data), FOUR)
-    assert any("one electrode" in text and "(T8)" in text for text in result.warnings)

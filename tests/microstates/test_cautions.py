@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analysis import edit, microstates
+from analysis.microstates import MicrostateSettings
+from analysis.simulate import Simulation
+from analysis.simulate.microstates import simulate_study
+
+FOUR = MicrostateSettings(k=4, n_restarts=5)
+
+
+@pytest.fixture(scope="module")
+def study():
+    return simulate_study(Simulation(n_subjects=2))
+
+
+def doubts(recordings, settings=FOUR):
+    return [c for c in microstates.run(recordings, settings).cautions if c.is_doubt]
+
+
+def changed(recording, name, change):
+    data, row = recording.data.copy(), recording.names.index(name)
+    data[row] = change(data[row])
+    return replace(recording, data=data)
+
+
+def noise(row):
+    return np.random.default_rng(0).normal(size=len(row))
+
+
+def with_remedy(study, remedy):
+    marks = {name: {c: {"bad": True} for c in own} for name, own in remedy.bad_channels.items()}
+    return [edit(one, channels=marks.get(one.name)) for one in study]
+
+
+def test_sound_recordings_raise_no_doubt(study):
+    assert not doubts(study)
+
+
+def test_maps_of_one_electrode_name_their_recordings_and_the_remedy_works(study):
+    hit = list(study)
+    hit[1] = changed(study[1], "T8", lambda x: x + 150 * noise(x))
+    hit[2] = changed(study[2], "P3", lambda x: x + 150 * noise(x))
+    (found,) = doubts(hit)
+    assert "(T8)" in found.message and set(found.recordings) == {hit[1].name, hit[2].name}
+    assert found.remedy.bad_channels == {hit[1].name: ("T8",), hit[2].name: ("P3",)}
+    assert not doubts(with_remedy(hit, found.remedy))
+
+
+@pytest.mark.parametrize(
+    "death",
+    [np.zeros_like, lambda x: 300 + 0.05 * noise(x), lambda x: x * (np.arange(len(x)) < 1200)],
+    ids=["flat", "amplifier noise", "halfway"],
+)
+def test_a_dead_channel_is_named(study, death):
+    hit = [changed(study[0], "O1", death), *study[1:]]
+    (found,) = doubts(hit)
+    assert found.recordings == (hit[0].name,)
+    assert found.remedy.bad_channels == {hit[0].name: ("O1",)}
+
+
+def test_the_reference_electrode_is_not_dead_and_changes_nothing(study):
+    against_cz = [one.transform(lambda x: x - x[study[0].names.index("Cz")]) for one in study]
+    before, after = microstates.run(study, FOUR), microstates.run(against_cz, FOUR)
+    assert np.allclose(before.maps, after.maps) and before.cautions == after.cautions
+
+
+def test_a_map_of_blinks_offers_eye_cleaning(study):
+    one = study[3]
+    blinks = np.convolve(np.arange(one.n_samples) % 100 == 50, np.hanning(30), "same")
+    field = 400 * np.exp(5 * (one.directions[:, 1] - 1))
+    hit = [study[0], replace(one, data=one.data + np.outer(field, blinks))]
+    (found,) = [c for c in doubts(hit) if "forehead" in c.message]
+    assert found.recordings == (one.name,) and found.remedy.clean == "ocular"
+
+
+def test_a_recording_in_the_wrong_unit_offers_two_level_maps(study):
+    hit = [study[0].transform(lambda x: 10 * x), *study[1:]]
+    (found,) = doubts(hit)
+    assert found.recordings == (hit[0].name,)
+    assert not doubts(hit, FOUR.replace(**found.remedy.settings))
