@@ -2,14 +2,18 @@
 
 import tracemalloc
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import mne
 import numpy as np
+from scipy import stats
 
 from analysis import microstates
 from analysis.arrays import Array
+from analysis.electrodes import sites
 from analysis.microstates import MicrostateSettings, modified_kmeans, read_template, silhouette
+from analysis.microstates.outliers import measure_spread
 from analysis.microstates.templates import built_in
 from analysis.microstates.topography import correlations
 from analysis.parallel import n_threads
@@ -24,6 +28,24 @@ WITH_FOUR_MAPS = ("Koenig2002.set", "MetaMaps_2023_06.set")
 def rest_peaks() -> Array:
     settings = MicrostateSettings(filter=False, k=4, n_restarts=1)
     return microstates.run(study("rest_learning", 128), settings).peaks.maps
+
+
+def papers_table() -> dict[str, float | list[int]]:
+    """The paper's figures, from our steps with the three departures that the manual infers."""
+    files = study("rest_learning", 128)
+    settings = MicrostateSettings(filter=False, k=4, n_restarts=1)
+    without_means = [one.transform(lambda x: x - x.mean(axis=1, keepdims=True)) for one in files]
+    peaks = microstates.run(without_means, settings).peaks
+    rows = zip(peaks.recording, peaks.sample, strict=True)
+    early = np.array([files[i].data[:, sample - 1] for i, sample in rows])
+    deviations = early - early.mean(axis=0)
+    squared = (deviations @ np.linalg.inv(np.cov(early.T)) * deviations).sum(axis=1)
+    return {
+        "peaks": np.bincount(peaks.recording).tolist(),
+        "first_three": measure_spread(replace(peaks, maps=early)).explained[:3].sum(),
+        "outliers": np.mean(squared > stats.chi2.isf(0.001, 29)),
+        "silhouette": silhouette(early, modified_kmeans(early, 4, RESTARTS).labels).mean(),
+    }
 
 
 def pycrostates_fit(maps: Array, k: int, n_restarts: int, names: Any = None) -> Any:
@@ -41,7 +63,7 @@ def template_match(name: str) -> Array:
     template = read_template(DATA / "microstate_templates" / name)
     names, maps = template.sets[4]
     ours = built_in(template.channels)
-    known = np.isfinite(ours.maps[0])
+    known = sites(template.channels).standard  # not the ears
     r = np.abs(correlations(ours.maps[:, known], maps[:, known]))
     return np.array([r[i, [n[-1] for n in names].index(letter)] for i, letter in enumerate("ABCD")])
 
@@ -100,6 +122,7 @@ def accuracy() -> Iterator[str]:
     paper = MicrostateSettings.preset("paper", filter=False)
     result = microstates.run(study("rest_learning", 128), paper)
     yield from (f"- `{key}`: {value}" for key, value in result.summary().items())
+    yield f"- As the paper seems to have computed them: {papers_table()}"
     for name in WITH_FOUR_MAPS:
         yield f"- Built-in A–D against {name}: {template_match(name).round(3)}"
     recovered = [
