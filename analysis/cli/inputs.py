@@ -48,6 +48,10 @@ def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Stud
     if job.no_filter:
         values["filter"] = False
     settings = method.settings.preset(job.preset, **values)
+    if job.label_means:
+        if (earlier := getattr(settings, "label_meanings", None)) is None:
+            raise UserError(f"{method.name} reads no labels. Leave out --label-means.")
+        settings = settings.replace(label_meanings=(*earlier, *job.label_means))
     attachment = saved.attachment if saved else None
     if method.attachment and attachment_path:
         attachment = method.attachment.read(attachment_path)

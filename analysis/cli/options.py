@@ -63,6 +63,14 @@ class Job(Reading):
         list[str] | None,
         Option("--set", help="Overrules both.", metavar="KEY=VALUE", rich_help_panel=METHOD),
     ] = None
+    label_means: Annotated[
+        list[str] | None,
+        Option(
+            help="What a label means: seizure, muscle or other.",
+            metavar="TEXT=MEANING",
+            rich_help_panel=METHOD,
+        ),
+    ] = None
     no_filter: Annotated[
         bool, Option("--no-filter", help="The data is filtered already.", rich_help_panel=METHOD)
     ] = False

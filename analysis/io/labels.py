@@ -14,6 +14,7 @@ from analysis.errors import UserError
 from analysis.io.decoding import read_lines
 from analysis.io.edf import Header, read_annotations
 from analysis.io.faults import reading
+from analysis.io.meanings import says_nothing
 from analysis.io.signals import close_gaps
 from analysis.io.source import Source
 from analysis.io.tables import column, numbers, read_table, words_of
@@ -27,8 +28,13 @@ ONSET = ("(seizure |event )?(onset|start|begin)( time)?", "from", "time", "laten
 _END = ("(seizure |event )?(offset|end|stop)( time)?", "to")
 _DESCRIPTION = (
     *("event type", "trial type", "description", "label", "annotation", "type", "event"),
-    *("condition", "class", "name", "marker", "value"),
+    *("condition", "class", "name", "marker", "value", "category", "state", "target", "y"),
 )
+_BESIDE_THE_POINT = re.compile(
+    r"^$|\b(chan\w*|electrodes?|subject|patient|id|index|no|run|session|date|time|samples?|rater"
+    r"|confidence|notes?|comments?|remarks?|side|lateral\w*|loca\w*)\b"
+)
+_FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _BACKGROUND = ("bckg", "background")
 _LAYOUT = "Name the columns onset and duration (or end), in seconds, and optionally description."
 
@@ -78,17 +84,20 @@ def _read_table(table: pd.DataFrame, path: Path, sfreq: float) -> dict[str, list
     if not (onset := column(table, *ONSET)):
         raise UserError(f"{path.name} has no onset among {listing(table.columns)}. {_LAYOUT}")
     duration, end = column(table, "duration", "dur", "length"), column(table, *_END)
-    text, file = column(table, *_DESCRIPTION), column(table, *FILE)
+    file = column(table, *FILE)
     starts, lengths = _seconds(table, onset, path, sfreq), np.zeros(len(table))
     if end:
         lengths = _seconds(table, end, path, sfreq) - starts
     elif duration:
         lengths = _seconds(table, duration, path, sfreq)
     untyped = "seizure" if "seiz" in f"{onset} {path.stem}".lower() else "event"
+    texts = _descriptions(
+        table.drop(columns=[*filter(None, {onset, duration, end, file})]), untyped
+    )
     found: dict[str, list[Annotation]] = {} if file else {ANY_FILE: []}
     for (line, row), start, length in zip(table.iterrows(), starts, lengths, strict=True):
         spans = found.setdefault(stem_of(row[file]) if file else ANY_FILE, [])
-        description = (row[text] if text else "") or untyped
+        description = texts[line]
         has_extent = re.search(r"[1-9]", row[extent]) if (extent := end or duration) else None
         if length < 0 or (has_extent and np.isnan(start)):
             raise UserError(
@@ -101,6 +110,22 @@ def _read_table(table: pd.DataFrame, path: Path, sfreq: float) -> dict[str, list
         if not (np.isnan(start) or skipped):
             spans.append(Annotation(float(start), float(np.nan_to_num(length)), description))
     return {stem: spans for stem, spans in found.items() if stem or not file}
+
+
+def _descriptions(table: pd.DataFrame, untyped: str) -> pd.Series:
+    """Of each row, from a table without its times. A column of 0 and 1 lends them its heading."""
+    if name := column(table, *_DESCRIPTION):
+        # Where other rows name their kind, a blank one could be anything.
+        return table[name].replace("", "n/a" if any(table[name]) else untyped)
+    others = [name for name in table if not _BESIDE_THE_POINT.search(words_of(name))]
+    for name in others:
+        flags = table[name].str.lower().str.removesuffix(".0").map(_FLAGS)
+        if flags.notna().all() and (flags.nunique() == 2 or not flags.any()):
+            return flags.map({True: name, False: f"no {name}"})
+    for name in others if untyped == "event" else ():
+        if table[name].str.contains(r"^[^\W\d]").all():
+            return table[name]
+    return pd.Series(untyped, table.index)
 
 
 def _seconds(table: pd.DataFrame, name: str, path: Path, sfreq: float) -> Array:
@@ -142,12 +167,24 @@ def with_labels(recording: R, path: str | Path) -> R:
     stem = recording.name.casefold()
     spans = by_file.get(stem, by_file.get(stem_of(stem), by_file.get(ANY_FILE)))
     unnamed = [f"{Path(path).name} does not name this recording, so it has no event."]
-    labels, notes = tidy_spans(
+    found, notes = tidy_spans(
         (close_gaps(span, recording.origins) for span in spans or ()), recording.duration
     )
+    coded = [span for span in spans or () if says_nothing(span.description)]
+    codes = {span.description for span in coded} if _lists_stimuli(Path(path)) else set()
+    stimuli = [span for span in found if span.description in codes]
+    labels = tuple(span for span in found if not (span.is_bad or span.description in codes))
     return replace(
         recording,
-        labels=tuple(span for span in labels if not span.is_bad),
-        breaks=(*recording.breaks, *(span for span in labels if span.is_bad)),
+        labels=recording.labels if codes and coded == spans else labels,
+        annotations=tuple(dict.fromkeys((*recording.annotations, *stimuli))),
+        breaks=(*recording.breaks, *(span for span in found if span.is_bad)),
         notes=(*recording.notes, *notes, *(unnamed if spans is None else ())),
     )
+
+
+def _lists_stimuli(path: Path) -> bool:
+    """A BIDS events file, whose codes say what was shown to the subject, not what is in the EEG."""
+    if not path.name.lower().endswith("events.tsv"):
+        return False
+    return bool(re.search(r"(^|_)task-", path.name) or column(read_table(path), "trial type"))

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.cautions import Caution, Remedy, doubt, note
 from analysis.measures.muscle import LOWEST_RATE
 from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import AUTOMATIC, label_notes
+from analysis.muscle.labels import AUTOMATIC, label_cautions
 from analysis.text import count, listing
 
 FEW_CHANNELS = 0.25  # a larger share is too many to mark as bad
@@ -96,7 +96,7 @@ def _input(c: Cleaning) -> Iterator[Caution]:
             remedy=Remedy("Add no noise", {"add_noise": "none"}),
         )
     elif s.use_labels:
-        yield from map(note, label_notes(c.before, c.given))
+        yield from label_cautions(c.before, c.given, c.settings.label_meanings)
     if s.tdsep and not c.eyes:
         yield doubt(
             "Eye activity was not removed, as there is no EOG channel and no frontal electrode to "

@@ -62,7 +62,8 @@ class Cleaning:
     @cached_property
     def given(self) -> Labels | None:
         s = self.settings
-        return given_labels(self.before) if s.use_labels and s.add_noise == "none" else None
+        used = s.use_labels and s.add_noise == "none"
+        return given_labels(self.before, s.label_meanings) if used else None
 
     @cached_property
     def bursts(self) -> Bursts:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.cleaning import CleaningResult
+from analysis.io.meanings import meanings_table
 from analysis.muscle import figures, tables
 from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.labels import AUTOMATIC
@@ -151,7 +152,9 @@ class MuscleResult(CleaningResult):
             "features": (tables.feature_table, classified),
             "elimination": (tables.elimination_table, classified),
         }
-        return {
+        meanings = meanings_table(self.originals, "muscle", self.settings.label_meanings)
+        shown = {"label_meanings": meanings} if self.settings.use_labels and len(meanings) else {}
+        return shown | {
             stem: pd.concat({c.before.name: build(c) for c in cleanings}, names=["recording"])
             .reset_index(level=0)
             .reset_index(drop=True)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Literal, Self
 
 from analysis.errors import UserError
+from analysis.io.meanings import choices, meanings_setting
 from analysis.settings import (
     HIDDEN,
     MAIN,
@@ -71,6 +72,7 @@ class MuscleSettings(Settings):
         "the classifier's windows, and never tells the adaptive filter where to act.",
         group=LABELS,
     )  # fmt: skip
+    label_meanings: tuple[str, ...] = meanings_setting("muscle")
     clean_bad_muscle: bool = setting(
         False, "Clean BAD_muscle spans",
         "Treat annotations such as MNE's BAD_muscle as muscle labels, and rename them so. "
@@ -158,8 +160,10 @@ class MuscleSettings(Settings):
     )  # fmt: skip
 
     paper: ClassVar[Mapping[str, Any]] = {"removal": "everywhere", "tdsep": True}
+    added: ClassVar[Mapping[str, Any]] = {"label_meanings": ()}
 
     def check(self) -> None:
+        choices(self.label_meanings, "muscle")
         for entry in (*self.remove_components, *self.keep_components):
             if not re.fullmatch(r"(?s)(.+:)?[1-9][0-9]{0,3}", entry):
                 raise UserError(

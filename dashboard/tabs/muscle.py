@@ -11,6 +11,7 @@ from analysis.muscle.labels import AUTOMATIC
 from analysis.muscle.tables import component_table, fit_table
 from dashboard.controls import choose, mirror
 from dashboard.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.meanings import label_meanings
 from dashboard.page import MethodPage
 from dashboard.viewer import View, cleaning_chart, cleaning_viewer, jump, mark_spans, scroll
 
@@ -100,6 +101,7 @@ def windows(page: MethodPage) -> None:
         "Change the spans and save them to use your own, or add a label file under Recordings."
     )
     mark_spans(page.study, index, c.labels.spans, "muscle", view=view[:2])
+    label_meanings(page, "muscle", page.settings.label_meanings)
     how_it_works(
         "Without labels, a burst is where a channel's 24–46 Hz power rises over its quiet level, "
         "across the whole band, which spikes and spindles do not. A window is noisy if a span "
