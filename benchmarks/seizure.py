@@ -1,6 +1,7 @@
 """EMD beside PyEMD and `emd`, and detection on three public sets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from analysis import cache, read_recording, seizure
 from analysis.arrays import Array
+from analysis.preprocess import rereference
 from analysis.recording import Recording
 from analysis.seizure import SeizureSettings, emd
 from benchmarks.harness import DATA, Row, race, study
@@ -74,6 +76,40 @@ def _line(scores: dict[str, Any]) -> str:
     )
 
 
+def _with_fp1(recording: Recording, size: float) -> Recording:
+    data = recording.data.copy()
+    data[recording.names.index("Fp1")] = np.random.default_rng(0).normal(0, size, data.shape[1])
+    return replace(recording, data=data)
+
+
+CHANGES: dict[str, Callable[[Recording], Recording]] = {
+    "average reference": rereference,
+    "Cz as the reference": lambda recording: rereference(recording, ["Cz"]),
+    "Fp1 flat": partial(_with_fp1, size=0),
+    "Fp1 2 µV of noise": partial(_with_fp1, size=2),
+    "Fp1 1 mV of noise": partial(_with_fp1, size=1000),
+}
+
+
+def changed_calls() -> Iterator[str]:
+    """Every third Siena patient, altered, under a model of the others."""
+    clips = recordings("siena_clips")
+    tested = sorted({clip.subject for clip in clips})[::3]
+    test = [clip for clip in clips if clip.subject in tested]
+    for reference in ("average", "as recorded"):
+        settings = SeizureSettings(reference=reference)
+        model = seizure.run([clip for clip in clips if clip not in test], settings).model
+        before = seizure.run(test, model=model).window_scores.probability >= 0.5
+        for name, change in {"nothing": lambda recording: recording, **CHANGES}.items():
+            after = seizure.run([change(clip) for clip in test], model=model)
+            share = np.mean(before != (after.window_scores.probability >= 0.5))
+            doubted = {one for c in after.cautions if c.is_doubt for one in c.recordings}
+            yield (
+                f"- Reference {reference}, {name}: {share:.1%} of calls change; "
+                f"{len(doubted)} of {len(test)} clips in doubt"
+            )
+
+
 def accuracy() -> Iterator[str]:
     cache.resize(3000)
     for name in SETS:
@@ -84,6 +120,7 @@ def accuracy() -> Iterator[str]:
             for options in ({}, {"validation": "auto", "per_patient": False}):
                 scores = validated(data, "paper", classifier=classifier, **options)
                 yield f"- {name}, paper, {classifier}, {_line(scores)}"
+    yield from changed_calls()
     for amplitude in ("absolute", "relative"):
         settings = SeizureSettings(amplitude=amplitude)
         yield (

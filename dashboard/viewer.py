@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from analysis.cache import step
+from analysis.clock import Origins, file_time, own_time
 from analysis.digest import digest
 from analysis.figures import before_after
 from analysis.recording import Annotation, Recording
@@ -40,9 +41,18 @@ def jump(key: str, seconds: float) -> None:
 
 
 def scroll(
-    duration: float, key: str, *, start: float = 0.0, length: int = 10, scaled: bool = True
+    duration: float,
+    key: str,
+    *,
+    start: float = 0.0,
+    length: int = 10,
+    scaled: bool = True,
+    origins: Origins = (),
 ) -> View:
-    """A row of controls for the stretch in view. `start` and `length` are where it opens."""
+    """A row of controls for the stretch in view. `start` and `length` are where it opens.
+
+    With `origins`, the slider shows the file's clock.
+    """
     state = st.session_state
     place, size, *gain = st.columns([5, 1.7, 1.7] if scaled else [5, 1.3])
     state.setdefault(f"{key}.length", min(LENGTHS, key=lambda option: abs(option - length)))
@@ -50,12 +60,13 @@ def scroll(
         "Window (s)", LENGTHS, key=f"{key}.length", persist_state="session",
         help="How many seconds are in view.",
     )  # fmt: skip
-    last = math.ceil(max(duration - length, 0) * 10) / 10
-    wanted = float(min(max(state.get(f"{key}.start", start), 0), last))
+    first = float(file_time(0.0, origins))
+    last = float(file_time(math.ceil(max(duration - length, 0) * 10) / 10, origins))
+    wanted = float(min(max(state.get(f"{key}.start", file_time(start, origins)), first), last))
     if state.get(f"{key}.start") != wanted:
         state[f"{key}.start"] = wanted
     start = place.slider(
-        "Start (s)", 0.0, last or 0.1, step=0.1, format="%.1f", disabled=not last,
+        "Start (s)", first, max(last, first + 0.1), step=0.1, format="%.1f", disabled=last == first,
         key=f"{key}.start", persist_state="session", help="Drag to scroll through the recording.",
     )  # fmt: skip
     scale = 0
@@ -64,7 +75,7 @@ def scroll(
             "Scale (µV)", SCALES, format_func=lambda value: str(value or "auto"),
             key=f"{key}.scale", persist_state="session", help="The voltage between two rows.",
         )  # fmt: skip
-    return View(start, min(length, duration), scale or None)
+    return View(own_time(start, origins), min(length, duration), scale or None)
 
 
 def cleaning_viewer(
@@ -110,12 +121,21 @@ def mark_spans(
     *,
     view: tuple[float, float] | None = None,
     field: str = "labels",
+    origins: Origins = (),
 ) -> None:
     """An editable table of one recording's spans, saved as its labels (or its `bad_spans`).
 
-    `view` is a (start, length) that one button marks.
+    `view` is a (start, length) that one button marks. With `origins`, the file's clock is shown.
     """
-    rows = sorted((float(span[0]), float(span[0] + span[1])) for span in spans)
+
+    def shown(start: float, length: float) -> tuple[float, float]:
+        return file_time(start, origins), file_time(start + length, origins, ending=True)
+
+    def save(rows: list[tuple[float, float]]) -> None:
+        own = [(own_time(a, origins), own_time(b, origins)) for a, b in rows]
+        _save(study, index, field, description, own)
+
+    rows = sorted(shown(float(span[0]), float(span[1])) for span in spans)
     key = f"marks.{field}.{description}.{index}.{digest(rows)[:8]}"
     seconds = st.column_config.NumberColumn(min_value=0.0, format="%.2f", required=True)
     frame = st.data_editor(
@@ -134,12 +154,12 @@ def mark_spans(
     with st.container(horizontal=True):
         help = "Use the table as it stands, in place of what the file says."
         if st.button("Save spans", key=f"{key}.save", disabled=bool(backwards), help=help):
-            _save(study, index, field, description, typed)
+            save(typed)
         if view:
-            span = (view[0], view[0] + view[1])
+            span = shown(*view)
             label = f"Mark {span[0]:g}–{span[1]:g} s"
             if st.button(label, key=f"{key}.view", help="Add the stretch that is in view."):
-                _save(study, index, field, description, [*rows, span])
+                save([*rows, span])
         if marked and st.button("Forget my marks", key=f"{key}.forget", help="Back to the file's."):
             store_edits(study.edited(index, **{field: None if field == "labels" else ()}))
             st.rerun()

@@ -1,143 +1,218 @@
 """What a reader must know before trusting a result."""
 
-from collections.abc import Sequence
-from typing import Any
+import re
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
+from analysis.cautions import Caution, Remedy, doubt, note
+from analysis.seizure.baseline import baselines
 from analysis.seizure.detection import Verdict
 from analysis.seizure.events import Track
-from analysis.seizure.features import Windows
+from analysis.seizure.features import Windows, quantiles
 from analysis.seizure.labels import Spans, label_windows
 from analysis.seizure.model import Model
 from analysis.seizure.novelty import LONG_S
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.training import Dataset, Validation
+from analysis.seizure.windows import FEWEST_TO_AVERAGE, Extraction, Readable, reference_channels
 from analysis.text import count, listing
 
-MOST_NAMED = 5  # recordings with a warning of their own
+MUCH_LOST = 0.2  # of a recording: a seizure could well lie in what was not scored
+ODD = 6  # times the median channel's baseline, or that part of it
 
 _SCHEMES = {
-    "recording": "Recordings were left out, not patients, so these scores may not hold for a new "
-    "patient. That test needs a subject for each recording, and seizures from two or more.",
-    "time": "Blocks of time were left out. Training and testing share recordings, so these scores "
-    "are optimistic for any other recording.",
-    "random": "Random folds leak: neighbouring windows share samples, a seizure and a patient, so "
-    "each test window has near copies in training. These scores are optimistic.",
+    "recording": note(
+        "Recordings were left out, not patients, so these scores may not hold for a new patient. "
+        "That test needs a subject for each recording, and seizures from two or more."
+    ),
+    "time": note(
+        "Blocks of time were left out. Training and testing share recordings, so these scores are "
+        "optimistic for any other recording."
+    ),
+    "random": doubt(
+        "Random folds leak: neighbouring windows share samples, a seizure and a patient, so each "
+        'test window has near copies in training. These scores are optimistic. Set "Validation" '
+        "to auto.",
+        remedy=Remedy("Validate strictly", {"validation": "auto"}),
+    ),
 }
+_TOO_FEW = f"The average needs {FEWEST_TO_AVERAGE} EEG channels that are not bipolar."
+
+
+def of_identities(
+    sources: Sequence[Readable], windows: Sequence[Windows], scheme: str
+) -> Iterator[Caution]:
+    """Signs that what was left out was in training all the same, under another name."""
+    if scheme not in ("patient", "recording"):
+        return
+    owners = [source.subject if scheme == "patient" else source.name for source in sources]
+
+    def shared(keys: Sequence[Hashable]) -> list[str]:
+        """The recordings whose key turns up under two owners."""
+        found: dict[Hashable, set[str]] = {}
+        for key, owner in zip(keys, owners, strict=True):
+            found.setdefault(key, set()).add(owner)
+        return [s.name for s, key in zip(sources, keys, strict=True) if key and len(found[key]) > 1]
+
+    if copies := shared([one.levels.round(2).tobytes() for one in windows]):
+        yield doubt(
+            "The same signal is there twice, so it is tested on a model that saw it. Keep one.",
+            *copies,
+        )
+    if scheme != "patient":
+        return
+    remedy = "so the scores may not be of unseen patients. If it is one, give them one subject."
+    spellings = [
+        re.sub(r"(?<!\d)0+(?=\d)|[\W_]+(?=\D)|(?<=\D)[\W_]+", "", s.casefold()) for s in owners
+    ]
+    if alike := shared(spellings):
+        yield doubt(f"Their subjects look like one patient spelt in two ways, {remedy}", *alike)
+    ids = [source.patient.get("his_id") for source in sources]
+    # One id on every file is a placeholder.
+    if len(set(filter(None, ids))) > 1 and (same := shared(ids)):
+        yield doubt(f"Their subjects differ but their files name one patient, {remedy}", *same)
 
 
 def of_training(
-    sources: Sequence[Any],
+    sources: Sequence[Readable],
     labels: Sequence[Spans | None],
     dataset: Dataset,
     validation: Validation,
+    how: Extraction,
     settings: SeizureSettings,
-) -> list[str]:
-    found = [_SCHEMES[validation.scheme]] if validation.scheme in _SCHEMES else []
-    if bare := [s.name for s, spans in zip(sources, labels, strict=True) if spans is None]:
-        found.append(f"Taken as free of seizures, for want of any label: {listing(bare)}.")
-    untested = np.unique(dataset.owner[np.isnan(validation.probability)])
-    if patients := dict.fromkeys(sources[i].subject or sources[i].name for i in untested):
-        found.append(
-            f"Left out of the scores, with too few windows of each class for a model of their "
-            f"own: {listing(patients)}."
-        )
-    window_s = dataset.index.window_s
-    missed = sum(
-        not label_windows(one.onsets, window_s, (span,)).any()
-        for one, spans in zip(dataset.windows, labels, strict=True)
-        for span in spans or ()
-    )
-    if missed:
-        found.append(
-            f"Training saw nothing of {count(missed, 'seizure')}: none of the usable "
-            f"{window_s:g} s windows lies half inside. A shorter window would help."
+) -> Iterator[Caution]:
+    if validation.scheme in _SCHEMES:
+        yield _SCHEMES[validation.scheme]
+    for source, one, spans in zip(sources, dataset.windows, labels, strict=True):
+        if spans is None:
+            yield note("Taken as free of seizures, for want of any label.", source.name)
+        elif not all(label_windows(one.onsets, how.window_s, (span,)).any() for span in spans):
+            yield note(
+                f"Training saw nothing of a seizure: no usable {how.window_s:g} s window lies half "
+                'inside it. A shorter "Window" would help.',
+                source.name,
+            )
+        if (
+            source.sfreq
+            == how.band.sfreq
+            < min(settings.resample_hz, max(s.sfreq for s in sources))
+        ):
+            yield note(
+                f"At {source.sfreq:g} Hz, this is the slowest recording, and all the others were "
+                "brought down to its rate. Leave it out to keep their fast rhythms.",
+                source.name,
+            )
+    if len(untested := np.unique(dataset.owner[np.isnan(validation.probability)])):
+        yield doubt(
+            "Left out of the scores, with too few windows of each class for a model of their own. "
+            'Turn off "A model for each patient" to score them.',
+            *(sources[i].name for i in untested),
+            remedy=Remedy("Train one model for all", {"per_patient": False}),
         )
     if settings.n_channels or not settings.pool_channels:
         every = {name for one in dataset.windows for name in one.channels}
         if lost := sorted(every - set(dataset.common_channels(np.arange(len(dataset.owner))))):
-            found.append(f"Not in every recording, and so not in the model: {listing(lost)}.")
+            yield note(f"Not in every recording, and so not in the model: {listing(lost)}.")
+    if not how.band.average:
+        few = [source.name for source in sources if not reference_channels(source)]
+        yield note(
+            "Every recording keeps its own reference, and another would give other scores. "
+            + (_TOO_FEW if few else 'Set "Reference" to average to be rid of that.'),
+            *(few if len(few) < len(sources) else ()),
+        )
     if settings.amplitude == "relative":
-        found += _without_baseline(sources)
-    return found
+        yield from _without_baseline(sources)
 
 
 def of_detection(
-    sources: Sequence[Any],
+    sources: Sequence[Readable],
     tracks: Sequence[Track],
     verdicts: Sequence[Verdict],
     model: Model,
     settings: SeizureSettings,
-) -> list[str]:
-    unlike = [(s.name, v) for s, v in zip(sources, verdicts, strict=True) if v.unlike]
-    found = [
-        f"{name} is unlike the model's training data: {'; '.join(verdict.unlike)}."
-        for name, verdict in unlike[:MOST_NAMED]
-    ]
-    if others := [name for name, _ in unlike[MOST_NAMED:]]:
-        found.append(f"Also unlike the training data: {listing(others)}.")
-    if unlike:
-        found[-1] += " Do not trust these detections without looking at the signal. "
-        found[-1] += "Train on similar recordings"
-        scaled = all(verdict.rescaled for _, verdict in unlike)
-        found[-1] += (
-            "." if scaled else ", or set amplitude to relative if most of it is normal EEG."
+) -> Iterator[Caution]:
+    for source, verdict in zip(sources, verdicts, strict=True):
+        if verdict.unlike:
+            relative = ', or set "Amplitude" to relative if most of it is normal EEG'
+            remedy = Remedy("Use relative amplitudes", {"amplitude": "relative"})
+            yield doubt(
+                f"It is unlike the model's training data: {'; '.join(verdict.unlike)}. Do not "
+                "trust its detections without looking at the signal. Train on similar recordings"
+                f"{'' if verdict.rescaled else relative}.",
+                source.name,
+                remedy=None if verdict.rescaled else remedy,
+            )
+        if model.extraction.band.average and not reference_channels(source):
+            yield doubt(
+                f"The model reads the average reference, and this keeps its own. {_TOO_FEW} Train "
+                "on recordings like it.",
+                source.name,
+            )
+    if not model.extraction.band.average:
+        yield note(
+            "The model reads the reference as recorded, and cannot tell if it differs from the "
+            'training data\'s. Use the same, or train with "Reference" set to average.'
         )
-    if model.simulated and not all(getattr(source, "simulated", False) for source in sources):
-        found.append("The model was trained on simulated EEG. It shows the method, and no more.")
-    if (model.threshold, model.min_windows) != (settings.threshold, settings.min_windows):
-        found.append(
-            f"The model was validated with threshold {model.threshold:g} and min_windows "
-            f"{model.min_windows}; this run uses {settings.threshold:g} and {settings.min_windows}."
+    if model.simulated and (real := [s.name for s in sources if not getattr(s, "simulated", 0)]):
+        yield doubt(
+            "The model was trained on simulated EEG. It shows the method, and no more: train on "
+            "real recordings.",
+            *real,
+        )
+    validated = {"threshold": model.threshold, "min_windows": model.min_windows}
+    if settings.replace(**validated) != settings:
+        yield note(
+            f'The model was validated with "Threshold" {model.threshold:g} and "Windows in a row" '
+            f"{model.min_windows}; this run uses {settings.threshold:g} and "
+            f"{settings.min_windows}.",
+            remedy=Remedy("Use the model's", validated),
         )
     if model.relative or settings.amplitude == "relative":
-        found += _without_baseline(sources)
-    truth = [value for t in tracks if t.seizures is not None for value in np.unique(t.truth)]
-    if len(set(truth)) == 1:
-        found.append("The labels hold one class only, so some scores are not applicable.")
-    return found
+        yield from _without_baseline(sources)
+    if len({value for t in tracks if t.seizures is not None for value in np.unique(t.truth)}) == 1:
+        yield note("The labels hold one class only, so some scores are not applicable.")
 
 
-def _without_baseline(sources: Sequence[Any]) -> list[str]:
+def _without_baseline(sources: Sequence[Readable]) -> Iterator[Caution]:
     seconds: dict[str, float] = {}
     for source in sources:
         owner = source.subject or source.name
         seconds[owner] = seconds.get(owner, 0) + source.duration
-    if not (short := [owner for owner, total in seconds.items() if total < LONG_S]):
-        return []
-    return [
-        f"Amplitudes are relative to a baseline from under {LONG_S // 60} minutes for "
-        f"{listing(short)}. A seizure that fills most of that time would pass for the baseline."
-    ]
+    if short := [s.name for s in sources if seconds[s.subject or s.name] < LONG_S]:
+        yield doubt(
+            f"Amplitudes are relative to a baseline from under {LONG_S // 60} minutes. A seizure "
+            "that fills most of that time would pass for the baseline. Add more of the patient's "
+            "normal EEG.",
+            *short,
+        )
 
 
-def of_windows(tracks: Sequence[Track], windows: Sequence[Windows]) -> list[str]:
-    found = []
-    # A tail shorter than one step is always left over.
-    lost = {
-        track.name: seconds
-        for track, one in zip(tracks, windows, strict=True)
-        if (seconds := track.duration - sum(b - a for a, b in track.scored_spans))
-        > track.window_s * bool(len(one.onsets))
-        and len(track.onsets) == len(one.onsets)
-    }
-    if lost:
-        found.append(
-            f"{sum(lost.values()):,.0f} s could not be scored, being flat, marked bad or too "
-            f"short for a window, in {listing(lost)}."
-        )
-    flat = {
-        name
-        for one in windows
-        for name, dead in zip(one.channels, np.isnan(one.levels).sum(axis=0), strict=True)
-        if dead
-    }
-    if flat:
-        found.append(f"Flat in some windows, and left out there: {listing(sorted(flat))}.")
-    if brief := [t.name for t in tracks if 0 < max(map(len, t.unbroken)) < t.min_windows]:
-        found.append(
-            f"Too short for {tracks[0].min_windows} windows in a row, and so for any event: "
-            f"{listing(brief)}. Lower min_windows."
-        )
-    return found
+def of_windows(tracks: Sequence[Track], windows: Sequence[Windows]) -> Iterator[Caution]:
+    for track, one in zip(tracks, windows, strict=True):
+        lost = track.duration - sum(stop - start for start, stop in track.scored_spans)
+        # A tail shorter than one step is always left over.
+        if len(track.onsets) == len(one.onsets) and lost > track.window_s * bool(len(one.onsets)):
+            yield (doubt if lost > MUCH_LOST * track.duration else note)(
+                f"{lost:,.0f} s could not be scored, being flat, marked bad or too short for a "
+                "window. No seizure can be found there.",
+                track.name,
+            )
+        names, baseline = np.array(one.channels), baselines(one.levels)
+        if len(flat := names[np.isnan(one.levels).any(axis=0)]):
+            yield note(f"Flat in some windows, and left out there: {listing(flat)}.", track.name)
+        size = baseline / quantiles(baseline[None], [0.5])[0]
+        if odd := tuple(names[(size < 1 / ODD) | (size > ODD)].tolist()):
+            yield doubt(
+                f"Far quieter or louder than the other channels, which shifts the features: "
+                f"{listing(odd)}. Mark a faulty channel bad.",
+                track.name,
+                remedy=Remedy("Mark as bad", bad_channels={track.name: odd}),
+            )
+        if 0 < (longest := max(map(len, track.unbroken))) < track.min_windows:
+            yield doubt(
+                f"Too short for {count(track.min_windows, 'window')} in a row, and so for any "
+                'event. Lower "Windows in a row".',
+                track.name,
+                remedy=Remedy("Ask for fewer windows", {"min_windows": longest}),
+            )

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.result import Chart, Number
-from analysis.seizure import figures, prose
+from analysis.seizure import figures, prose, szcore
 from analysis.seizure.detection import Verdict
 from analysis.seizure.events import Track
 from analysis.seizure.model import Model
@@ -52,7 +52,7 @@ class Detection(SeizureResult):
             | {"rescaled": verdict.rescaled, "unlike_training": list(verdict.unlike)}
             for track, verdict in zip(self.tracks, self.verdicts, strict=True)
         ]
-        summary = {
+        summary: dict[str, Any] = {
             "n_events": self.n_events,
             "n_windows": sum(len(track.onsets) for track in self.tracks),
             "unlike_training": any(verdict.unlike for verdict in self.verdicts),
@@ -61,6 +61,7 @@ class Detection(SeizureResult):
         if labelled(self.tracks):
             events = self.event_scores.summary()
             summary["scores"] = self.window_scores.summary() | {"events": events}
+            summary["scores"]["szcore"] = self.szcore_scores
         return summary
 
     def charts(self) -> list[Chart]:
@@ -81,11 +82,13 @@ class Detection(SeizureResult):
         for stem, track in zip(stems, self.tracks, strict=True):
             files[f"{stem}_events.tsv"] = partial(_events_tsv, track)
             files[f"{stem}_windows.csv"] = partial(_windows_csv, track)
+            if path := szcore.events_path(stem):
+                files[f"szcore/{path}"] = partial(_events_tsv, track, szcore.NO_DATE)
         return files
 
 
-def _events_tsv(track: Track) -> bytes:
-    return csv_bytes(track.szcore_table(), "\t")
+def _events_tsv(track: Track, date: str = "n/a") -> bytes:
+    return csv_bytes(track.szcore_table(date), "\t")
 
 
 def _windows_csv(track: Track) -> bytes:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from analysis.seizure.features import Layout, Windows
 from analysis.seizure.model import Model
 from analysis.seizure.novelty import LONG_S
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.windows import Band, Extraction, channels_of
+from analysis.seizure.windows import Band, Extraction, Readable, channels_of
 from analysis.text import count, listing
 
 
@@ -30,24 +29,24 @@ class Verdict:
 
 def extraction_for(model: Model, settings: SeizureSettings) -> Extraction:
     band = model.extraction.band
-    band = band if settings.filter else Band(band.sfreq)
+    band = band if settings.filter else Band(band.sfreq, average=band.average)
     return replace(model.extraction, band=band, engine=settings.engine)
 
 
-def channels_for(source: Any, model: Model, settings: SeizureSettings) -> tuple[str, ...]:
+def channels_for(source: Readable, model: Model, settings: SeizureSettings) -> tuple[str, ...]:
     """The user's channels, else the model's, else all EEG."""
     layout = model.layout
     if not settings.channels and (missing := sorted(set(layout.channels) - set(source.names))):
         raise UserError(
             f"The model reads {listing(layout.channels)}, and {source.name} has no "
-            f"{listing(missing)}. Name {count(len(layout.channels), 'channel')} to stand in with "
-            "the setting `channels`, or train a model that pools all channels."
+            f"{listing(missing)}. Name {count(len(layout.channels), 'channel')} to stand in under "
+            '"Channels", or train a model that pools all channels.'
         )
     channels = channels_of(source, settings.channels or layout.channels)
     if not layout.pooled and len(channels) != len(layout.channels):
         raise UserError(
             f"The model reads {count(len(layout.channels), 'channel')} "
-            f"({listing(layout.channels)}) and `channels` names {len(channels)}. Name as many."
+            f'({listing(layout.channels)}) and "Channels" names {len(channels)}. Name as many.'
         )
     return channels
 

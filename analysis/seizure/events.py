@@ -25,11 +25,14 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """One recording's probabilities through time, and what is made of them."""
+    """One recording's probabilities through time, and what is made of them.
+
+    Times are by the file's clock, whatever was cropped and wherever it paused.
+    """
 
     name: str
     subject: str
-    duration: float
+    duration: float  # of the signal that was read
     seizures: Spans | None  # None where unlabelled
     onsets: Array  # (windows,) seconds
     stretches: Array  # (windows,) equal within unbroken signal
@@ -38,6 +41,9 @@ class Track:
     step_s: float
     threshold: float
     min_windows: int
+    start: float  # of the signal that was read
+    stop: float
+    file_end: float
 
     @property
     def called(self) -> Array:
@@ -56,7 +62,7 @@ class Track:
     @cached_property
     def events(self) -> list[Event]:
         found: list[Event] = []
-        called, ends = self.called, np.minimum(self.onsets + self.window_s, self.duration)
+        called, ends = self.called, np.minimum(self.onsets + self.window_s, self.stop)
         for group in self.unbroken:
             for first, last in runs(called[group]):
                 if len(rows := group[first:last]) < self.min_windows:
@@ -80,7 +86,7 @@ class Track:
         from timescoring.annotations import Annotation
         from timescoring.scoring import EventScoring
 
-        size = max(round(self.duration * GRID_HZ), 1)
+        size = max(round(self.stop * GRID_HZ), 1)
         true = Annotation(list(self.seizures or ()), GRID_HZ, size)
         scoring = EventScoring(true, Annotation([e[:2] for e in self.events], GRID_HZ, size))
         rules, delays = EventScoring.Parameters(), []
@@ -100,14 +106,13 @@ class Track:
             }
         )
 
-    def szcore_table(self) -> pd.DataFrame:
+    def szcore_table(self, date: str = "n/a") -> pd.DataFrame:
         """As the format asks, a recording without events is one row of background."""
         rows = [(e.start, e.stop - e.start, "sz", f"{e.confidence:.2f}") for e in self.events]
         columns = ["onset", "duration", "eventType", "confidence"]
-        table = pd.DataFrame(rows or [(0.0, self.duration, "bckg", "n/a")], columns=columns)
-        return table.assign(channels="n/a", dateTime="n/a", recordingDuration=self.duration).round(
-            2
-        )
+        background = [(self.start, self.stop - self.start, "bckg", "n/a")]
+        table = pd.DataFrame(rows or background, columns=columns)
+        return table.assign(channels="n/a", dateTime=date, recordingDuration=self.file_end).round(2)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class Windows:
     """One recording's scorable windows. A channel that is flat in a window is NaN there."""
 
     channels: tuple[str, ...]  # sorted, so that their order in the file does not matter
-    onsets: Array  # (windows,) seconds
+    onsets: Array  # (windows,) seconds by the file's clock
     stretches: Array  # (windows,) equal where no gap, join or bad span lies between
     levels: Array  # (windows, channels) SD of the filtered signal
     statistics: Array  # (windows, channels, IMFs, STATISTICS)

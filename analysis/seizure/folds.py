@@ -61,7 +61,7 @@ def make_folds(index: Index, plan: Plan) -> tuple[str, list[Fold]]:
         within = ", within one patient" * (plan.per_patient and plan.scheme != "patient")
         raise UserError(
             f"Validation by {plan.scheme} needs {NEEDS[plan.scheme]}{within}. Add recordings or "
-            "labels, or set validation to auto."
+            'labels, or set "Validation" to auto.'
         )
     options = {s: possible_folds(index, s, plan) for s in list(SCHEMES)[plan.per_patient :]}
     tested = {scheme: sum(len(test) for _, test in folds) for scheme, folds in options.items()}

@@ -2,78 +2,65 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Array, merge_spans
-from analysis.recording import Annotation
+from analysis.cautions import Caution, doubt, note
+from analysis.io import Source
+from analysis.io.meanings import CONDITION, OVERRULED, Mark, meaning_cautions, read_marks, words_in
+from analysis.recording import Recording
 from analysis.text import count
 
 Spans = tuple[tuple[float, float], ...]  # (start, stop) seconds, sorted and apart
 
-# SzCORE's sz_…, plain words, and the codes of the Temple University corpus.
-_SEIZURE = re.compile(r"\b(sz|seiz|seizures?|ictal|(fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)\b")
-_DENIED = re.compile(r"\b(no|non|not|pre|post|inter|between|before|after|free|without)\b")
 _START = re.compile(r"\b(onset|start|starts|begin|begins)\b")
 _END = re.compile(r"\b(offset|end|ends|ended|stop|stops)\b")
 
 
-def _words(text: str) -> str:
-    return re.sub(r"[^a-z]+", " ", text.lower()).strip()
-
-
-def is_seizure(description: str, also: Sequence[str] = ()) -> bool:
-    if description.strip().casefold() in (word.casefold() for word in also):
-        return True
-    words = _words(description)
-    return words.startswith("sz ") or bool(_SEIZURE.search(words) and not _DENIED.search(words))
-
-
-def find_seizures(recording: Any, also: Sequence[str] = ()) -> tuple[Spans | None, list[str]]:
-    """The seizures of a Recording or a Source, and what was repaired. None is unlabelled.
+def find_seizures(
+    recording: Recording | Source, chosen: Sequence[str] = ()
+) -> tuple[Spans | None, list[Caution]]:
+    """The seizures, in seconds from the first sample, and what to mind. None is unlabelled.
 
     Labels overrule annotations. The condition `seizure` marks the whole file where neither
-    has a span; any other condition, like an empty label file, says that there is no seizure.
+    has a seizure; any other condition, like an empty label file, says that there is none.
     """
-    labelled = recording.labels is not None
-    marks = recording.labels if labelled else recording.annotations
-    spans, unpaired = _spans(sorted(marks), also, labelled)
-    notes = []
+    marks, name = read_marks(recording, "seizure", chosen), recording.name
+    spans, unpaired = _spans(sorted(mark for mark in marks if mark.place != CONDITION))
+    cautions = list(meaning_cautions(recording, "seizure", chosen))
     if unpaired:
-        notes.append(
-            f"{recording.name} has {count(unpaired, 'seizure mark')} with no duration or end, "
-            "left out. Give each seizure a start and an end."
-        )
+        left_out = f"Left out, with no duration or end: {count(unpaired, 'seizure mark')}."
+        cautions.append(doubt(f"{left_out} Give each seizure a start and an end.", name))
     if any(start < -1 or stop > recording.duration + 1 for start, stop in spans):
-        notes.append(f"Seizure labels beyond the ends of {recording.name} were clipped.")
+        cautions.append(note("Seizure labels beyond the ends were clipped.", name))
     clipped = [(max(float(a), 0.0), min(float(b), recording.duration)) for a, b in spans]
     if inside := merge_spans((a, b) for a, b in clipped if b > a):
-        return tuple(inside), notes
-    if is_seizure(recording.condition, also) and not spans and recording.labels != ():
-        return ((0.0, recording.duration),), notes
-    return (() if labelled or recording.condition else None), notes
+        return tuple(inside), cautions
+    whole = any(mark.counts and mark.place == CONDITION for mark in marks)
+    if whole and not spans and recording.labels != ():
+        return ((0.0, recording.duration),), cautions
+    if recording.labels and any(mark.reason == OVERRULED for mark in marks):
+        text = "The annotations name a seizure, but the labels overrule them and name none."
+        cautions.append(doubt(f"{text} Add it to the labels, or leave the label file out.", name))
+    return (() if recording.labels is not None or recording.condition else None), cautions
 
 
-def _spans(
-    marks: Sequence[Annotation], also: Sequence[str], labelled: bool
-) -> tuple[list[tuple[float, float]], int]:
+def _spans(marks: Sequence[Mark]) -> tuple[list[tuple[float, float]], int]:
     """Spans, with instants such as "seizure onset" and "seizure end" paired; and those left."""
     spans: list[tuple[float, float]] = []
     opened, unpaired = None, 0
-    for mark in marks:
-        words = _words(mark.description)
-        untyped = labelled and words in ("", "event")  # a label file of times alone
-        named = is_seizure(mark.description, also) and not mark.is_bad
-        if mark.duration > 0:
-            spans += [(mark.onset, mark.end)] * (named or untyped)
-        elif _END.search(words) and (named or words == "offset"):
+    for span, _, counts, _ in marks:
+        words = words_in(span.description)
+        if span.duration > 0:
+            spans += [(span.onset, span.end)] * counts
+        elif _END.search(words) and (counts or words == "offset"):
             if opened is not None:
-                spans.append((opened, mark.onset))
-            opened, unpaired = None, unpaired + (named and opened is None)
-        elif named or (labelled and words == "onset"):
+                spans.append((opened, span.onset))
+            opened, unpaired = None, unpaired + (counts and opened is None)
+        elif counts:
             unpaired += opened is not None and bool(_START.search(words))
-            opened = mark.onset if opened is None or _START.search(words) else opened
+            opened = span.onset if opened is None or _START.search(words) else opened
     return spans, unpaired + (opened is not None and not _within(opened, spans))
 
 

@@ -14,7 +14,7 @@ from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.windows import Band, Extraction
 
 KIND = "seizure model"
-VERSION = 1
+VERSION = 2  # version 1 has no `average` in its band: it reads the reference as recorded
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +90,7 @@ def _check(model: Model) -> None:
         and isinstance(how.n_imfs + how.n_sifts + model.min_windows, int)
         and 0 < how.band.sfreq <= 1e5
         and 0.09 * how.window_s <= how.step_s <= how.window_s
+        and isinstance(how.band.average, bool)
         and all(hum in (50, 60) for hum in how.band.notches_hz)
         and 0 < profile.quietest_uv <= profile.baseline_uv <= profile.loudest_uv
         and profile.loudest_uv <= profile.loudest_clip_uv

@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any, overload
 
 from analysis.cache import step
-from analysis.cautions import gather, inherited, note
+from analysis.cautions import Caution, gather, inherited
+from analysis.clock import file_time
 from analysis.errors import UserError
 from analysis.io import Source, as_recordings
+from analysis.io.meanings import TITLE, meanings_table
 from analysis.progress import track
 from analysis.recording import Recording
 from analysis.seizure import cautions
@@ -20,12 +22,12 @@ from analysis.seizure.result import SeizureResult, make_tracks
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.trained import Training, design_of, plan_of
 from analysis.seizure.training import assemble, cross_validate
-from analysis.seizure.windows import Extraction, channels_of, measure
+from analysis.seizure.windows import Extraction, Readable, channels_of, measure
 from analysis.text import listing, unique
 
 _HOW_TO_LABEL = (
-    "Mark the seizures on the page, give a label file (--labels), or give whole files the "
-    "condition seizure in a study table (--study)."
+    "Mark the seizures on the page, give a label file, or give whole files the condition seizure "
+    "in a study table."
 )
 
 
@@ -62,9 +64,19 @@ def _cached_run(
     return _run(recordings, settings, model)
 
 
-def _run(sources: tuple[Any, ...], settings: SeizureSettings, model: Model | None) -> SeizureResult:
-    found = [find_seizures(source, settings.seizure_labels) for source in sources]
-    seizures, notes = [spans for spans, _ in found], [note for _, own in found for note in own]
+def _run(
+    sources: tuple[Readable, ...], settings: SeizureSettings, model: Model | None
+) -> SeizureResult:
+    found = [find_seizures(source, settings.meanings) for source in sources]
+    notes = [note for _, own in found for note in own]
+    seizures = [
+        spans
+        and tuple(
+            (file_time(start, one.origins), file_time(stop, one.origins, ending=True))
+            for start, stop in spans
+        )
+        for one, (spans, _) in zip(sources, found, strict=True)
+    ]
     if not any(seizures):  # a condition such as "rest" is a label only beside one of "seizure"
         seizures = [None if source.labels is None else () for source in sources]
     if model is None:
@@ -73,18 +85,22 @@ def _run(sources: tuple[Any, ...], settings: SeizureSettings, model: Model | Non
 
 
 def _train(
-    sources: tuple[Any, ...],
+    sources: tuple[Readable, ...],
     labels: list[Spans | None],
-    notes: list[str],
+    notes: list[Caution],
     settings: SeizureSettings,
 ) -> Training:
     if not any(labels):
+        table = meanings_table(sources, "seizure", settings.meanings)
+        others = listing(f"“{text}”" for text in table.description[table.meaning != "seizure"])
+        others = others and f'Taken as no seizure: {others}; change that under "{TITLE}". '
+        unpaired = "".join(f" {note}" for note in notes[:2] if not note.remedy)
         raise UserError(
             f"Training needs labelled seizures, and there is none in "
-            f"{listing((source.name for source in sources), 3)}. {_HOW_TO_LABEL} "
-            f"To search unlabelled EEG, load a trained model. {' '.join(notes[:2])}".strip()
+            f"{listing((source.name for source in sources), 3)}. {others}{_HOW_TO_LABEL} "
+            f"To search unlabelled EEG, load a trained model.{unpaired}"
         )
-    how = Extraction.of(settings, min(source.sfreq for source in sources))
+    how = Extraction.of(settings, sources)
     windows = _measure_all(sources, [channels_of(s, settings.channels) for s in sources], how)
     seizures = tuple(spans or () for spans in labels)
     names, subjects = (tuple(getattr(s, key) for s in sources) for key in ("name", "subject"))
@@ -103,19 +119,21 @@ def _train(
     validation = cross_validate(dataset, design_of(settings), plan_of(settings))
     probability = dataset.split(validation.probability)
     tracks = make_tracks(sources, seizures, windows, probability, how, settings)
-    notes += cautions.of_training(sources, labels, dataset, validation, settings)
+    mistaken = list(cautions.of_identities(sources, windows, validation.scheme))
+    notes += cautions.of_training(sources, labels, dataset, validation, how, settings)
     notes += cautions.of_windows(tracks, windows)
     return Training(
-        settings=settings, cautions=gather(inherited(sources), map(note, notes)),
+        settings=settings, cautions=gather(mistaken, inherited(sources), notes),
+        unseen_patients=validation.scheme == "patient" and not mistaken,
         sources=sources, extraction=how,
         windows=windows, tracks=tracks, seizures=seizures, dataset=dataset, validation=validation,
     )  # fmt: skip
 
 
 def _detect(
-    sources: tuple[Any, ...],
+    sources: tuple[Readable, ...],
     seizures: list[Spans | None],
-    notes: list[str],
+    notes: list[Caution],
     settings: SeizureSettings,
     model: Model,
 ) -> Detection:
@@ -126,17 +144,17 @@ def _detect(
     tracks = make_tracks(
         sources, seizures, windows, [v.probability for v in verdicts], how, settings
     )
-    notes = cautions.of_detection(sources, tracks, verdicts, model, settings) + notes
+    notes = [*cautions.of_detection(sources, tracks, verdicts, model, settings), *notes]
     notes += cautions.of_windows(tracks, windows)
     return Detection(
-        settings=settings, cautions=gather(inherited(sources), map(note, notes)),
+        settings=settings, cautions=gather(inherited(sources), notes),
         sources=sources, extraction=how,
         windows=windows, tracks=tracks, model=model, verdicts=tuple(verdicts),
     )  # fmt: skip
 
 
 def _measure_all(
-    sources: Sequence[Any], channels: Sequence[tuple[str, ...]], how: Extraction
+    sources: Sequence[Readable], channels: Sequence[tuple[str, ...]], how: Extraction
 ) -> tuple[Windows, ...]:
     pairs = list(zip(sources, channels, strict=True))
     windows = tuple(measure(*pair, how) for pair in track(pairs, "Decomposing the windows"))

@@ -33,7 +33,9 @@ _LEFT_OUT = {
 _RELATIVE = "each channel was scaled by the lower quartile of its windows' standard deviations"
 
 
-def training_text(settings: SeizureSettings, how: Extraction, validation: Validation) -> str:
+def training_text(
+    settings: SeizureSettings, how: Extraction, validation: Validation, unseen_patients: bool
+) -> str:
     s = settings
     learner = {
         "kNN": f"a {s.n_neighbours}-nearest-neighbour classifier",
@@ -45,6 +47,8 @@ def training_text(settings: SeizureSettings, how: Extraction, validation: Valida
         s.balance and s.classifier in ("SVM", "extra trees")
     )
     within = ", within each patient" * (s.per_patient and validation.scheme != "patient")
+    if validation.scheme == "patient" and not unseen_patients:
+        within = ", though it was not confirmed which recordings are of one patient"
     sentences = [_features_text(how, Layout(s.features, s.pool_channels, s.channels))]
     if s.n_channels and not s.channels:
         sentences.append(
@@ -83,6 +87,7 @@ def _features_text(how: Extraction, layout: Layout) -> str:
         *(f"notch {hum:g} Hz" for hum in band.notches_hz),
     ]
     filtered = f", filtered without phase shift ({', '.join(filters)})" if filters else ""
+    filtered += ", referenced to the 10% trimmed mean of all EEG channels" * band.average
     channels = f"Channels {listing(layout.channels, 64)} were" if layout.channels else "EEG was"
     pooled = ", pooled over channels as the 10th, 50th and 90th percentiles" * layout.pooled
     return (

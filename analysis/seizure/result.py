@@ -4,27 +4,29 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from analysis.arrays import Array
+from analysis.clock import file_time
+from analysis.io.meanings import meanings_table
 from analysis.result import Chart, Number, Result
-from analysis.seizure import figures
+from analysis.seizure import figures, szcore
 from analysis.seizure.events import EventScores, Track, WindowScores
 from analysis.seizure.features import Windows
 from analysis.seizure.labels import Spans
 from analysis.seizure.model import Model
 from analysis.seizure.prose import REFERENCES
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.windows import Extraction, window_signals
+from analysis.seizure.windows import Extraction, Readable, window_signals
 
 _UNDEFINED = dict.fromkeys(("sensitivity", "specificity", "auc"), float)
 
 
 def make_tracks(
-    sources: Sequence[Any],
+    sources: Sequence[Readable],
     seizures: Sequence[Spans | None],
     windows: Sequence[Windows],
     probabilities: Sequence[Array],
@@ -34,11 +36,12 @@ def make_tracks(
     """A recording that no fold tested keeps no window, and counts as unlabelled."""
     tracks = []
     for source, spans, one, p in zip(sources, seizures, windows, probabilities, strict=True):
-        kept = ~np.isnan(p)
+        kept, stop = ~np.isnan(p), file_time(source.duration, source.origins, ending=True)
         track = Track(
             source.name, source.subject, source.duration, spans if kept.all() else None,
             one.onsets[kept], one.stretches[kept], p[kept],
             how.window_s, how.step_s, settings.threshold, settings.min_windows,
+            file_time(0.0, source.origins), stop, source.file_end or stop,
         )  # fmt: skip
         tracks.append(track)
     return tuple(tracks)
@@ -69,7 +72,7 @@ class SeizureResult(Result):
     """`tracks` holds each recording's `onsets`, `probability` and `events`."""
 
     settings: SeizureSettings
-    sources: tuple[Any, ...]
+    sources: tuple[Readable, ...]
     extraction: Extraction
     windows: tuple[Windows, ...]
     tracks: tuple[Track, ...]
@@ -95,6 +98,11 @@ class SeizureResult(Result):
     @cached_property
     def event_scores(self) -> EventScores:
         return EventScores.of(labelled(self.tracks))
+
+    @cached_property
+    def szcore_scores(self) -> szcore.Scores | None:
+        """Averaged over subjects. None unless every labelled recording has one."""
+        return szcore.mean_over_subjects(labelled(self.tracks))
 
     def classes(self, recording: int) -> Array:
         """(windows,) True for a seizure: by the labels, or else by the model."""
@@ -198,7 +206,11 @@ class SeizureResult(Result):
         events = [(t.name, *event) for t in self.tracks for event in t.events]
         columns = ["recording", "start_s", "stop_s", "alarm_s", "confidence"]
         tables = {"patients": patient_table(self.tracks)} if labelled(self.tracks) else {}
-        return tables | {"detections": pd.DataFrame(events, columns=columns)}
+        if scores := self.szcore_scores:
+            tables["szcore_scores"] = szcore.score_table(scores)
+        tables["detections"] = pd.DataFrame(events, columns=columns)
+        meanings = meanings_table(self.sources, "seizure", self.settings.meanings)
+        return tables | ({} if meanings.empty else {"label_meanings": meanings})
 
 
 _HELP = {

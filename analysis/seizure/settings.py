@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
 from analysis.errors import UserError
+from analysis.io.meanings import choices, meanings_setting
 from analysis.settings import (
     MAIN,
     Settings,
@@ -27,6 +28,7 @@ class SeizureSettings(Settings):
         "per_patient": True,
         "n_channels": 3,
         "pool_channels": False,
+        "reference": "as recorded",
         "amplitude": "absolute",
         "n_neighbours": 1,
         "balance": False,
@@ -35,6 +37,7 @@ class SeizureSettings(Settings):
         "notch": "50 Hz",
         "resample_hz": 0.0,
     }
+    added: ClassVar[Mapping[str, Any]] = {"label_meanings": (), "reference": "as recorded"}
 
     classifier: Literal["extra trees", "kNN", "SVM", "C4.5"] = setting(
         "extra trees", "Classifier",
@@ -100,6 +103,13 @@ class SeizureSettings(Settings):
         "fits. Otherwise each channel has features of its own.",
         group="Channels",
     )  # fmt: skip
+    reference: Literal["average", "as recorded"] = setting(
+        "average",
+        "Reference",
+        "Average makes the result independent of the recording's reference. It needs six EEG "
+        "channels that are not bipolar, and a few bad ones do not spread.",
+        group="Channels",
+    )
     amplitude: Literal["auto", "absolute", "relative"] = setting(
         "auto", "Amplitude",
         "Absolute keeps µV. Relative scales each channel by the patient's own quiet baseline, "
@@ -154,9 +164,16 @@ class SeizureSettings(Settings):
         (), "Other seizure labels",
         "Annotations or conditions that also mean a seizure, besides seizure, sz and ictal.",
     )  # fmt: skip
+    label_meanings: tuple[str, ...] = meanings_setting("seizure")
     seed: int = seed_setting()
 
+    @property
+    def meanings(self) -> tuple[str, ...]:
+        """All that the user has said of labels, as `description=meaning`."""
+        return (*(f"{text}=seizure" for text in self.seizure_labels), *self.label_meanings)
+
     def check(self) -> None:
+        choices(self.label_meanings, "seizure")
         if self.filter and 0 < self.low_pass_hz <= self.high_pass_hz:
             raise UserError(
                 f"The high-pass ({self.high_pass_hz:g} Hz) must lie below the low-pass "

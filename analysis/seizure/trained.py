@@ -61,6 +61,7 @@ class Training(SeizureResult):
     seizures: tuple[Spans, ...]
     dataset: Dataset
     validation: Validation
+    unseen_patients: bool  # patients were left out, and nothing casts doubt on who is who
 
     @cached_property
     def model(self) -> Model:
@@ -137,11 +138,13 @@ class Training(SeizureResult):
         return {
             "validation": {
                 "scheme": scheme,
+                "unseen_patients": self.unseen_patients,
                 "leaks": scheme == "random",
                 "per_patient": self.settings.per_patient and scheme != "patient",
                 "n_folds": len(self.validation.folds),
                 **self.window_scores.summary(),
                 "events": self.event_scores.summary(),
+                "szcore": self.szcore_scores,
             },
             "classifier": self.settings.classifier,
             "n_recordings": len(self.tracks),
@@ -178,7 +181,9 @@ class Training(SeizureResult):
         ]
 
     def methods_text(self) -> str:
-        return prose.training_text(self.settings, self.extraction, self.validation)
+        return prose.training_text(
+            self.settings, self.extraction, self.validation, self.unseen_patients
+        )
 
     def files(self, *, identify: bool = False) -> dict[str, Callable[[], bytes]]:
         return {Model.filename: lambda: self.model.to_bytes()}

@@ -102,7 +102,7 @@ def choose_layout(dataset: Dataset, design: Design, train: Array, used: Array) -
         first = listing(dataset.windows[0].channels)
         raise UserError(
             f"The recordings share no channel (the first has {first}). Give their channels the "
-            "same names, or pool all channels: pool_channels on, and n_channels 0."
+            'same names, or turn on "Pool the channels" and set "Best channels" to all.'
         )
     if 0 < design.n_channels < len(names):
         growth = [_growth(_levels(dataset, n)[train], dataset.index.seizure[train]) for n in names]

@@ -4,17 +4,19 @@ A recording in memory and a file on disk go through the same blocks, so they giv
 answer, and memory does not grow with the signal.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from scipy import signal
 
 from analysis.arrays import Array
 from analysis.cache import step
+from analysis.clock import file_time, own_time
 from analysis.errors import UserError
+from analysis.io import Source
 from analysis.preprocess import crop, filter_signals
 from analysis.progress import report
 from analysis.recording import Recording
@@ -22,6 +24,10 @@ from analysis.seizure.features import STATISTICS, Windows, measure_rows
 from analysis.seizure.settings import LONGEST_WINDOW_S, SeizureSettings
 from analysis.text import listing
 
+Readable = Recording | Source
+
+FEWEST_TO_AVERAGE = 6  # channels
+TRIMMED = 0.1  # of the channels, at each end, are left out of the average
 BLOCK_VALUES = 2**22  # channels × samples read at a time, margins aside
 SHORTEST_BLOCK_S = 120
 MOVING = 0.02  # of its samples must differ from the last, or a channel is flat in that window
@@ -30,12 +36,13 @@ NOTCHES = {"50 and 60 Hz": (50.0, 60.0), "50 Hz": (50.0,), "60 Hz": (60.0,), "of
 
 @dataclass(frozen=True)
 class Band:
-    """The rate and the filters that every recording is brought to. Zero is off."""
+    """The rate, filters and reference that every recording is brought to. Zero is off."""
 
     sfreq: float
     high_pass_hz: float = 0.0
     low_pass_hz: float = 0.0
     notches_hz: tuple[float, ...] = ()
+    average: bool = False
 
     @property
     def top(self) -> float:
@@ -59,12 +66,15 @@ class Extraction:
     engine: str = "compiled"
 
     @classmethod
-    def of(cls, settings: SeizureSettings, slowest: float) -> "Extraction":
+    def of(cls, settings: SeizureSettings, sources: Sequence[Readable]) -> "Extraction":
+        slowest = min(source.sfreq for source in sources)
         band = Band(sfreq := float(min(settings.resample_hz or slowest, slowest)))
         if settings.filter:
             low_pass = settings.low_pass_hz * (settings.low_pass_hz < sfreq / 2)
             notches = tuple(hum for hum in NOTCHES[settings.notch] if hum < sfreq / 2)
             band = Band(sfreq, settings.high_pass_hz, low_pass, notches)
+        average = settings.reference == "average" and all(map(reference_channels, sources))
+        band = replace(band, average=average)
         step_s = round(settings.window_s * (1 - settings.overlap / 100), 6)
         sifting = settings.n_imfs, settings.n_sifts, settings.engine
         return cls(band, settings.window_s, step_s, *sifting)
@@ -74,13 +84,13 @@ class Extraction:
         return max(round(self.window_s * self.band.sfreq), 2)
 
 
-def channels_of(source: Any, wanted: Sequence[str] = ()) -> tuple[str, ...]:
+def channels_of(source: Readable, wanted: Sequence[str] = ()) -> tuple[str, ...]:
     """The named channels of a Recording or a Source, or else its good EEG; sorted."""
     spelling = {name.casefold(): name for name in source.names}
     spelling |= {c.label.casefold(): c.name for c in source.channels if c.label not in source.names}
     if missing := [name for name in wanted if name.casefold() not in spelling]:
         raise UserError(
-            f"{source.name} has no channel {listing(missing)}. Set `channels` to some of "
+            f'{source.name} has no channel {listing(missing)}. Set "Channels" to some of '
             f"{listing(source.names, 32)}."
         )
     names = {spelling[name.casefold()] for name in wanted}
@@ -93,7 +103,22 @@ def channels_of(source: Any, wanted: Sequence[str] = ()) -> tuple[str, ...]:
     return tuple(sorted(names))
 
 
-def read(source: Any, start: int, stop: int) -> Recording:
+def reference_channels(source: Readable) -> tuple[str, ...]:
+    """The good EEG, sorted. Empty where it is too few to average, or bipolar."""
+    names = sorted(c.name for c in source.channels if c.type == "eeg" and not c.bad)
+    leads = [pair for name in names if len(pair := name.split("-")) == 2]
+    # Fp1-A1 and F3-A1 share a reference; in Fp1-F7 and F7-T7, one's reference is another's site.
+    chained = {first for first, _ in leads} & {second for _, second in leads}
+    return tuple(names) if len(names) >= FEWEST_TO_AVERAGE and not chained else ()
+
+
+def trimmed_mean(signals: Array) -> Array:
+    """(channels, time) → (time,). It shifts with the reference as a mean does."""
+    cut = math.ceil(TRIMMED * len(signals))
+    return np.sort(signals, axis=0)[cut:-cut].mean(axis=0)
+
+
+def read(source: Readable, start: int, stop: int) -> Recording:
     """Samples `start` to `stop` of a Recording or a Source, clipped to its ends."""
     start, stop = max(start, 0), min(stop, source.n_samples)
     if not isinstance(source, Recording):
@@ -118,11 +143,20 @@ def to_band(signals: Array, sfreq: float, band: Band) -> tuple[Array, float]:
     return signals, float(ratio)
 
 
-@step
-def _filtered(
+def prepare(
     block: Recording, channels: tuple[str, ...], start: int, stop: int, band: Band
 ) -> tuple[Array, float]:
-    return to_band(block.pick(channels).data[:, start:stop], block.sfreq, band)
+    """As `to_band`, for some channels of an unbroken stretch, and in the band's reference."""
+    common = reference_channels(block) if band.average else ()
+    names = [*common, *(name for name in channels if name not in common)]
+    rows = [block.names.index(name) for name in names]
+    signals, ratio = to_band(block.data[rows, start:stop], block.sfreq, band)
+    if common:
+        signals[: len(common)] -= trimmed_mean(signals[: len(common)])
+    return signals[[names.index(name) for name in channels]], ratio
+
+
+_prepared = step(prepare)
 
 
 def moving(raw: Array, starts: Array, length: int) -> Array:
@@ -132,7 +166,7 @@ def moving(raw: Array, starts: Array, length: int) -> Array:
     return MOVING * length < (changes[:, starts + length - 1] - changes[:, starts]).T
 
 
-def measure(source: Any, channels: tuple[str, ...], how: Extraction) -> Windows:
+def measure(source: Readable, channels: tuple[str, ...], how: Extraction) -> Windows:
     """The statistics of every window that lies in unbroken signal."""
     if not isinstance(source, Recording):
         return _measure.__wrapped__(source, channels, how)  # type: ignore[attr-defined]
@@ -142,7 +176,7 @@ def measure(source: Any, channels: tuple[str, ...], how: Extraction) -> Windows:
 
 
 @step
-def _measure(source: Any, channels: tuple[str, ...], how: Extraction) -> Windows:
+def _measure(source: Readable, channels: tuple[str, ...], how: Extraction) -> Windows:
     empty = (
         np.empty(0),
         np.empty(0, dtype=np.int64),
@@ -150,11 +184,15 @@ def _measure(source: Any, channels: tuple[str, ...], how: Extraction) -> Windows
         np.empty((0, len(channels), how.n_imfs, len(STATISTICS)), dtype=np.float32),
     )
     parts = [empty, *_measure_blocks(source, channels, how)]
-    return Windows(channels, *map(np.concatenate, zip(*parts, strict=True)))
+    onsets, *rest = map(np.concatenate, zip(*parts, strict=True))
+    if source.origins:
+        half = how.window_s / 2  # a window's middle is safely on one side of a gap
+        onsets = np.array([file_time(onset + half, source.origins) - half for onset in onsets])
+    return Windows(channels, onsets, *rest)
 
 
 def _measure_blocks(
-    source: Any, channels: tuple[str, ...], how: Extraction
+    source: Readable, channels: tuple[str, ...], how: Extraction
 ) -> Iterator[tuple[Array, ...]]:
     sfreq = source.sfreq
     size = max(BLOCK_VALUES // len(source.channels), round(SHORTEST_BLOCK_S * sfreq))
@@ -178,7 +216,7 @@ def _measure_blocks(
                 continue
             within = at - offset - start
             live = moving(block.pick(channels).data[:, start:stop], within, length)
-            signals, ratio = _filtered(block, channels, start, stop, how.band)
+            signals, ratio = _prepared(block, channels, start, stop, how.band)
             levels, statistics = _measure_stretch(signals, np.round(within * ratio), how)
             live &= levels > 0
             levels[~live], statistics[~live] = np.nan, np.nan
@@ -201,9 +239,15 @@ def at_least(signals: Array, length: int) -> Array:
 
 
 def window_signals(
-    source: Any, onset: float, channels: tuple[str, ...], how: Extraction, *, ahead: bool = True
+    source: Readable,
+    onset: float,
+    channels: tuple[str, ...],
+    how: Extraction,
+    *,
+    ahead: bool = True,
 ) -> Array:
     """One window as the classifier sees it, (channels, time). Without `ahead`, from the past."""
+    onset = own_time(onset + how.window_s / 2, source.origins) - how.window_s / 2
     first, length = round(onset * source.sfreq), round(how.window_s * source.sfreq)
     margin = round(how.band.settling_s * source.sfreq)
     block = read(source, first - margin, first + length + margin * ahead)
@@ -211,7 +255,7 @@ def window_signals(
     middle = min(first + length // 2, block.n_samples - 1)
     start, stop = next(piece for piece in block.pieces if piece[1] > middle)
     raw = block.pick(channels).data[:, start:stop]
-    signals, ratio = to_band(raw, source.sfreq, how.band)
+    signals, ratio = prepare(block, channels, start, stop, how.band)
     signals = at_least(signals, how.length)
     at = int(np.clip(round((first - start) * ratio), 0, signals.shape[1] - how.length))
     live = moving(

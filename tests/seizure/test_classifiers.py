@@ -62,7 +62,9 @@ def test_events_are_scored_by_the_szcore_rules():
     high = [(110, 150), (1000, 1030), (1060, 1090), (2500, 2505)]  # a hit, two close, one brief
     probability = np.sum([(onsets >= a) & (onsets < b) for a, b in high], axis=0) * 0.9
     seizures = ((100, 160), (3000, 3050))
-    track = Track("x", "", 3600, seizures, onsets, 0 * onsets, probability, 10, 5, 0.5, 3)
+    track = Track(
+        "x", "", 3600, seizures, onsets, 0 * onsets, probability, 10, 5, 0.5, 3, 0, 3600, 3600
+    )
     scores = track.outcome.summary()
     assert (scores["n_found"], scores["n_false_alarms"], scores["delay_s"]) == (1, 1, 30)
     assert (scores["f1"], scores["false_alarms_per_day"]) == (0.5, 24)

@@ -8,26 +8,15 @@ import pytest
 
 from analysis import UserError, edit, read_recording, seizure
 from analysis.io import edf_bytes, open_recording, read_labels
-from analysis.preprocess import resample
+from analysis.preprocess import rereference, resample
 from analysis.recording import Annotation
 from analysis.seizure import SeizureSettings, read_model, windows
 from analysis.seizure.labels import find_seizures
 from analysis.seizure.replay import replay
 from analysis.simulate import Simulation
-from analysis.simulate.seizure import example, simulate_patient
+from analysis.simulate.seizure import example
 
-SMALL = Simulation(n_channels=8, n_subjects=4)
 QUICK = SeizureSettings(n_trees=30)
-
-
-@pytest.fixture(scope="module")
-def trained():
-    return seizure.run(example(SMALL), QUICK)
-
-
-@pytest.fixture(scope="module")
-def unseen():
-    return simulate_patient(SMALL, subject=7)
 
 
 def probability(result):
@@ -73,7 +62,7 @@ def test_nothing_is_learnt_from_the_test_fold(trained):
 def test_labels_out_of_order_overlapping_or_past_the_end(unseen):
     marks = [(350, 30, "sz"), (20, 20, "Seizure"), (30, 20, "ictal"), (100, 9, "no seizure")]
     spans, notes = find_seizures(replace(unseen, annotations=tuple(map(Annotation._make, marks))))
-    assert spans == ((20, 50), (350, 360)) and "clipped" in notes[0]
+    assert spans == ((20, 50), (350, 360)) and "clipped" in notes[0].message
 
 
 def test_one_class_gets_a_message_and_undefined_scores_are_not_zero(trained, unseen):
@@ -106,6 +95,56 @@ def test_order_units_and_rate_do_not_matter(trained, unseen, tmp_path):
     assert np.allclose(probability(seizure.run(in_volts, model=trained.model)), expected, atol=0.02)
     faster = seizure.run(resample(unseen, 320), model=trained.model)
     assert np.abs(probability(faster) - expected).mean() < 0.03
+
+
+def test_the_reference_does_not_matter(trained, unseen):
+    expected = probability(seizure.run(unseen, model=trained.model))
+    for channels in ((), unseen.names[:2]):
+        other = seizure.run(rereference(unseen, channels), model=trained.model)
+        assert np.allclose(probability(other), expected, atol=0.02) and not other.cautions
+    again = seizure.run([rereference(one) for one in trained.sources], QUICK)
+    assert np.abs(again.window_scores.probability - trained.window_scores.probability).mean() < 0.02
+
+
+def test_a_model_that_cannot_ignore_the_reference_says_so(trained, unseen):
+    old = seizure.run(unseen, model=read_model(Path(__file__).with_name("model_v1.eeglens")))
+    assert not old.extraction.band.average and "reference as recorded" in " ".join(old.warnings)
+    few = seizure.run(unseen.pick(range(4)), model=trained.model)
+    assert any(c.is_doubt and "keeps its own" in c.message for c in few.cautions)
+
+
+@pytest.mark.parametrize("size", [0, 2, 1000])
+def test_one_dead_or_wild_channel_changes_few_calls(trained, unseen, size):
+    data = unseen.data.copy()
+    data[0] = np.random.default_rng(0).normal(0, size, unseen.n_samples)
+    before, after = (
+        seizure.run(x, model=trained.model) for x in (unseen, replace(unseen, data=data))
+    )
+    changed = np.mean(before.tracks[0].called != after.tracks[0].called)
+    assert changed < 0.05 or any(caution.is_doubt for caution in after.cautions)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda a, b: replace(a, name="copy", subject=b.subject), "same signal"),
+        (
+            lambda a, b: replace(
+                b, subject="0" + a.subject if a.subject.isdigit() else a.subject.upper()
+            ),
+            "spelt in two ways",
+        ),
+        (lambda a, b: replace(b, patient=a.patient), "name one patient"),
+    ],
+)
+def test_unseen_patients_are_not_claimed_in_doubt(trained, change, cause):
+    first, second, *rest = (replace(x, patient={"his_id": x.name}) for x in trained.sources)
+    result = seizure.run([first, change(first, second), *rest], QUICK.replace(classifier="kNN"))
+    caution = result.cautions[0]
+    assert caution.is_doubt and cause in caution.message and first.name in caution.recordings
+    assert not result.summary()["validation"]["unseen_patients"]
+    assert "not confirmed" in result.methods_text()
+    assert trained.summary()["validation"]["unseen_patients"] and not trained.cautions
 
 
 def test_a_long_recording_of_another_size_is_rescaled_with_a_warning(trained, unseen):

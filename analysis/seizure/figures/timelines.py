@@ -53,7 +53,8 @@ def _visible(spans: Iterable[tuple[float, ...]], duration: float) -> list[tuple[
 @step
 def timeline(track: Track, selected: int | None = None) -> Chart:
     x, y, ids = _line(track, _peaks(track, MOST_POINTS))
-    edges = [0.0, *(t for span in track.scored_spans for t in span), track.duration]
+    length = track.stop - track.start
+    edges = [track.start, *(t for span in track.scored_spans for t in span), track.stop]
     unscored = [
         (a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > track.step_s
     ]
@@ -63,14 +64,14 @@ def timeline(track: Track, selected: int | None = None) -> Chart:
         | {"line": {"color": BLUE, "width": 1.5}, "marker": {"size": 7 if len(x) < 200 else 3}}
         | {"unselected": {"marker": {"opacity": 1}}}
         | {"hovertemplate": "%{x:.0f} s: %{y:.2f}<extra></extra>"},
-        threshold_line(track.threshold, 0, track.duration),
-        boxes(_visible(track.events, track.duration), 1.06, 1.16, "Detected event", RED),
+        threshold_line(track.threshold, track.start, track.stop),
+        boxes(_visible(track.events, length), 1.06, 1.16, "Detected event", RED),
     ]
     if track.seizures is not None:
-        seizures = _visible(track.seizures, track.duration)
+        seizures = _visible(track.seizures, length)
         data.insert(0, boxes(seizures, -0.04, 1.2, "Labelled seizure", faded(GREEN, 0.22)))
     if unscored:
-        gaps = _visible(unscored, track.duration)
+        gaps = _visible(unscored, length)
         data.insert(0, boxes(gaps, -0.04, 1.2, "Not scored", faded(GREY, 0.22)))
     if selected is not None:
         centre = track.onsets[selected] + track.window_s / 2
@@ -81,7 +82,7 @@ def timeline(track: Track, selected: int | None = None) -> Chart:
         )
     drawing = figure(
         data, "Time (s)", "Probability of a seizure", 340,
-        xaxis={"range": [0, track.duration]}, yaxis=PROBABILITY_AXIS,
+        xaxis={"range": [track.start, track.stop]}, yaxis=PROBABILITY_AXIS,
         legend={"traceorder": "normal"},
     )  # fmt: skip
     caption = (
@@ -103,7 +104,7 @@ def overview(tracks: Sequence[Track]) -> Chart:
     scored = [i for i, track in enumerate(tracks) if len(track.onsets)]
     errors = {i: np.mean(tracks[i].called != tracks[i].truth) for i in scored}
     shown = sorted(sorted(scored, key=lambda i: -errors[i])[:MOST_ROWS])
-    longest = max(tracks[i].duration for i in shown)
+    start, stop = min(tracks[i].start for i in shown), max(tracks[i].stop for i in shown)
     data = []
     for spans_of, low, high, name, colour in (
         (lambda t: t.seizures or (), 0.0, 0.9, "Labelled seizure", faded(GREEN, 0.25)),
@@ -112,7 +113,7 @@ def overview(tracks: Sequence[Track]) -> Chart:
         placed = [
             (*s, -row)
             for row, i in enumerate(shown)
-            for s in _visible(spans_of(tracks[i]), longest)
+            for s in _visible(spans_of(tracks[i]), stop - start)
         ]
         level = np.array([span[2] for span in placed])
         data.append(boxes(placed, level + low, level + high, name, colour))
@@ -129,7 +130,7 @@ def overview(tracks: Sequence[Track]) -> Chart:
     ticks = named_ticks([tracks[i].name[-28:] for i in shown], 0.4 - np.arange(len(shown)))
     drawing = figure(
         data, "Time (s)", "Recording", max(120 + 44 * len(shown), 240),
-        xaxis={"range": [0, longest]}, yaxis=ticks | {"range": [0.9 - len(shown), 1]},
+        xaxis={"range": [start, stop]}, yaxis=ticks | {"range": [0.9 - len(shown), 1]},
         legend={"traceorder": "normal"},
     )  # fmt: skip
     caption = "Each row is one recording's probability of a seizure, from 0 to 1."

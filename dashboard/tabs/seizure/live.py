@@ -24,10 +24,18 @@ def live(page: MethodPage) -> None:
         return
     event = (track.seizures or track.events or [(0.0,)])[0][0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        earliest, latest = float(onsets[0]), float(onsets[-1])
         start = st.number_input(
-            "From (s)", 0.0, float(onsets[-1]), float(np.clip(event - 60, 0, onsets[-1])), 5.0,
-            "%.0f", key=f"seizure.replay.{track.name}", width=180, help="Where the replay starts.",
-        )  # fmt: skip
+            "From (s)",
+            earliest,
+            latest,
+            float(np.clip(event - 60, earliest, latest)),
+            step=5.0,
+            format="%.0f",
+            key=f"seizure.replay.{track.name}.{earliest:g}",
+            width=180,
+            help="Where the replay starts.",
+        )
         playing = st.button("Play", icon=":material/play_arrow:", type="primary", help="Sped up.")
         st.button("Stop", help="Go back to the first few windows.")
     first = min(int(np.searchsorted(onsets, start)), len(onsets) - 1)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from analysis.seizure import Training, figures
+from analysis.seizure import Training, figures, szcore
 from analysis.seizure.events import WindowScores
 from analysis.seizure.folds import SCHEMES
 from analysis.seizure.result import labelled, patient_table
@@ -69,7 +69,8 @@ def _files(page: MethodPage) -> None:
                 page.attach(result.model)
         else:
             events = {name: f for name, f in result.files().items() if name.endswith(".tsv")}
-            download_all("Events (SzCORE)", "events", events, "A TSV file for each recording.")
+            help = "A TSV file for each recording, and for BIDS names the tree that SzCORE reads."
+            download_all("Events (SzCORE)", "events", events, help)
             if st.button("Back to training", help="Put the model away."):
                 page.attach(None)
 
@@ -106,11 +107,19 @@ def validation(page: MethodPage) -> None:
         return
     numbers(result.event_numbers())
     if isinstance(result, Training):
-        st.markdown(f"In use: **{SCHEMES[result.validation.scheme].lower()}**.")
+        scheme = result.validation.scheme
+        unsure = ", if it is right who is who" * (
+            scheme == "patient" and not result.unseen_patients
+        )
+        st.markdown(f"In use: **{SCHEMES[scheme].lower()}**{unsure}.")
         show(figures.leak(_scores(result.by_scheme)))
     st.markdown("#### By patient", anchors=False)
     table(patient_table(result.tracks).rename(columns=_COLUMNS))
     st.caption("Windows: true positives, false negatives, false positives and true negatives.")
+    if result.szcore_scores:
+        st.markdown("#### Mean over patients", anchors=False)
+        table(szcore.score_table(result.szcore_scores), width=560)
+        st.caption("As SzCORE's evaluation reports them: by event, and second by second.")
     if isinstance(result, Training) and len(chosen := result.chosen_channels()):
         st.markdown("#### Channels chosen in the training folds", anchors=False)
         table(chosen, width=320)

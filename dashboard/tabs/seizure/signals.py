@@ -8,6 +8,7 @@ import streamlit as st
 
 from analysis.arrays import Array
 from analysis.cache import step
+from analysis.clock import file_time
 from analysis.embedding import EMBEDDINGS
 from analysis.figures import traces
 from analysis.figures.signals import window
@@ -18,30 +19,42 @@ from analysis.seizure.decomposition import VARIANTS
 from analysis.seizure.labels import find_seizures
 from dashboard.controls import choose, pick
 from dashboard.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.meanings import label_meanings
 from dashboard.page import MethodPage
 from dashboard.viewer import View, mark_spans, scroll
 
 
 @step
 def _signals(recording: Recording, view: View, spans: tuple[Annotation, ...]) -> Chart:
-    eeg, samples = recording.eeg(), window(recording, view.start, view.length)
+    eeg, origins = recording.eeg(), recording.origins
+    # One time axis cannot run across a gap, so the view ends at the next.
+    joins = [here for here, _ in origins[1:] if here > view.start + 0.5]
+    samples = window(eeg, view.start, min([view.length, *(here - view.start for here in joins)]))
+    start = samples.start / eeg.sfreq
+    shift = file_time(start + 0.5, origins) - (start + 0.5)
     drawing = traces(
-        {"EEG": eeg.data[:, samples]}, eeg.names, eeg.sfreq, samples.start / eeg.sfreq,
-        spans=[*spans, *eeg.bad_spans], scale=view.scale,
-    )  # fmt: skip
+        {"EEG": eeg.data[:, samples]},
+        eeg.names,
+        eeg.sfreq,
+        start + shift,
+        spans=[span._replace(onset=span.onset + shift) for span in (*spans, *eeg.bad_spans)],
+        scale=view.scale,
+    )
     return Chart("", drawing, "The recording as it is, with its labelled seizures shaded.")
 
 
 def labels(page: MethodPage) -> None:
     """Needs no result, so it also serves where there is nothing to train on yet."""
     recording = page.recordings[index := page.pick_recording()]
-    seizures = find_seizures(recording, page.settings.seizure_labels)[0] or ()
+    seizures = find_seizures(recording, page.settings.meanings)[0] or ()
     spans = tuple(Annotation(start, stop - start, "seizure") for start, stop in seizures)
     start = max(spans[0].onset - 10, 0) if spans else 0.0
-    view = scroll(recording.duration, f"seizure.labels.{index}", start=round(start), length=30)
+    key, origins = f"seizure.labels.{index}", recording.origins
+    view = scroll(recording.duration, key, start=round(start), length=30, origins=origins)
     show(_signals(recording, view, spans), "seizure.signals")
+    label_meanings(page, "seizure", page.settings.meanings)
     st.markdown("#### Seizures in this recording", anchors=False)
-    mark_spans(page.study, index, spans, "seizure", view=view[:2])
+    mark_spans(page.study, index, spans, "seizure", view=view[:2], origins=origins)
     how_it_works(
         "Labels come from a label file, from marks made here, from annotations such as *seizure* "
         "or *sz*, or from the condition *seizure* in the study table, which marks a whole file. "
