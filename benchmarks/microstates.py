@@ -13,9 +13,9 @@ from analysis import microstates
 from analysis.arrays import Array
 from analysis.electrodes import sites
 from analysis.microstates import MicrostateSettings, modified_kmeans, read_template, silhouette
-from analysis.microstates.outliers import measure_spread
-from analysis.microstates.templates import built_in
-from analysis.microstates.topography import correlations
+from analysis.microstates.steps.outliers import measure_spread
+from analysis.microstates.steps.templates import built_in
+from analysis.microstates.steps.topography import correlations
 from analysis.parallel import n_threads
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study

@@ -1,13 +1,13 @@
 """EEG microstates: the few scalp maps that resting EEG moves between, and their dynamics."""
 
 from analysis.methods import Attachment, Method
-from analysis.microstates.kmeans import modified_kmeans
-from analysis.microstates.lesson import LESSON
+from analysis.microstates.lessons import LESSON
 from analysis.microstates.pipeline import run
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.settings import MicrostateSettings
-from analysis.microstates.silhouettes import silhouette
-from analysis.microstates.template_files import read_template
+from analysis.microstates.steps.kmeans import modified_kmeans
+from analysis.microstates.steps.silhouettes import silhouette
+from analysis.microstates.steps.template_files import read_template
 from analysis.simulate.microstates import example
 
 METHOD = Method(

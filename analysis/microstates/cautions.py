@@ -9,10 +9,10 @@ from analysis.arrays import Array
 from analysis.cache import step
 from analysis.cautions import Caution, Remedy, doubt, note
 from analysis.electrodes import placed, same_electrodes, sites
-from analysis.microstates.naming import States
-from analysis.microstates.peaks import Peaks
 from analysis.microstates.settings import MicrostateSettings
-from analysis.microstates.templates import Template
+from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.templates import Template
 from analysis.recording import Channel, Recording
 from analysis.text import listing
 

@@ -10,20 +10,20 @@ from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import as_recordings
 from analysis.microstates import cautions
-from analysis.microstates.backfit import Smoothing, back_fit
-from analysis.microstates.comparison import compare
-from analysis.microstates.conditions import split
-from analysis.microstates.dynamics import measure
-from analysis.microstates.grouping import Search, group_maps
-from analysis.microstates.naming import States, name_maps
-from analysis.microstates.outliers import inliers, measure_spread
-from analysis.microstates.peaks import Peaks, find_peaks
-from analysis.microstates.prepare import common_channels, prepare
 from analysis.microstates.result import MicrostateResult
-from analysis.microstates.selection import select_k
 from analysis.microstates.settings import MicrostateSettings
-from analysis.microstates.templates import Template, built_in
-from analysis.microstates.topography import normalised
+from analysis.microstates.steps.backfit import Smoothing, back_fit
+from analysis.microstates.steps.comparison import compare
+from analysis.microstates.steps.conditions import split
+from analysis.microstates.steps.dynamics import measure
+from analysis.microstates.steps.grouping import Search, group_maps
+from analysis.microstates.steps.naming import States, name_maps
+from analysis.microstates.steps.number_of_maps import select_k
+from analysis.microstates.steps.outliers import inliers, measure_spread
+from analysis.microstates.steps.peaks import Peaks, find_peaks
+from analysis.microstates.steps.prepare import common_channels, prepare
+from analysis.microstates.steps.templates import Template, built_in
+from analysis.microstates.steps.topography import normalised
 from analysis.microstates.truth import score_recovery
 from analysis.progress import track
 from analysis.recording import Channel, Recording

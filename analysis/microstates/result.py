@@ -9,21 +9,27 @@ import pandas as pd
 
 from analysis.arrays import Array
 from analysis.embedding import Embedding
-from analysis.microstates import alternatives, prose
-from analysis.microstates.alternatives import KMEANS, KMEDOIDS, LINKAGES, Partition, Sample
-from analysis.microstates.backfit import Segmentation
-from analysis.microstates.comparison import Comparison
-from analysis.microstates.conditions import NO_CONDITION, Part
-from analysis.microstates.dynamics import Dynamics
-from analysis.microstates.grouping import Search
-from analysis.microstates.kmeans import assign
-from analysis.microstates.naming import States
-from analysis.microstates.outliers import Spread, inliers
-from analysis.microstates.peaks import Peaks
-from analysis.microstates.projection import project
-from analysis.microstates.selection import Profile, Selection, select_k, silhouette_profile
+from analysis.microstates import prose
 from analysis.microstates.settings import MicrostateSettings
-from analysis.microstates.templates import Template
+from analysis.microstates.steps import alternatives
+from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES, Partition, Sample
+from analysis.microstates.steps.backfit import Segmentation
+from analysis.microstates.steps.comparison import Comparison
+from analysis.microstates.steps.conditions import NO_CONDITION, Part
+from analysis.microstates.steps.dynamics import Dynamics
+from analysis.microstates.steps.grouping import Search
+from analysis.microstates.steps.kmeans import assign
+from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.number_of_maps import (
+    Profile,
+    Selection,
+    select_k,
+    silhouette_profile,
+)
+from analysis.microstates.steps.outliers import Spread, inliers
+from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.projection import project
+from analysis.microstates.steps.templates import Template
 from analysis.microstates.truth import Recovery
 from analysis.recording import Recording
 from analysis.result import Chart, Number, Result

@@ -7,10 +7,10 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.microstates.backfit import UNLABELLED, Segmentation
-from analysis.microstates.naming import States, name_maps, pair_up
-from analysis.microstates.templates import built_in
-from analysis.microstates.topography import correlations, mean_map, normalised
+from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
+from analysis.microstates.steps.naming import States, name_maps, pair_up
+from analysis.microstates.steps.templates import built_in
+from analysis.microstates.steps.topography import correlations, mean_map, normalised
 from analysis.recording import Channel, Recording
 from analysis.scores import confusion
 

@@ -5,10 +5,14 @@ import pytest
 from scipy import stats
 
 from analysis import UserError, edit, microstates, save_result
+from analysis.measures.permutation import permutation_test
 from analysis.microstates import MicrostateSettings, read_template
-from analysis.microstates.backfit import Smoothing, back_fit
-from analysis.microstates.dynamics import count_transitions, expected_transitions, find_segments
-from analysis.microstates.permutation import permutation_test
+from analysis.microstates.steps.backfit import Smoothing, back_fit
+from analysis.microstates.steps.dynamics import (
+    count_transitions,
+    expected_transitions,
+    find_segments,
+)
 from analysis.recording import Annotation, Channel, Recording
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study

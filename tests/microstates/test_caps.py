@@ -8,7 +8,7 @@ import pytest
 from analysis import UserError, microstates
 from analysis.electrodes import directions, montage_positions
 from analysis.microstates import MicrostateSettings, read_template
-from analysis.microstates.topography import correlations
+from analysis.microstates.steps.topography import correlations
 from analysis.recording import Channel, Recording
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study

@@ -4,8 +4,8 @@ from sklearn.metrics import silhouette_samples
 
 from analysis import UserError
 from analysis.microstates import modified_kmeans, silhouette
-from analysis.microstates.alternatives import kmedoids
-from analysis.microstates.topography import correlations
+from analysis.microstates.steps.alternatives import kmedoids
+from analysis.microstates.steps.topography import correlations
 
 
 def planted(k, n_channels, seed, n=700):

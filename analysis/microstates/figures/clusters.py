@@ -5,10 +5,10 @@ import numpy as np
 from analysis.cache import step
 from analysis.figures import confusion_matrix, dendrogram, scatter_groups
 from analysis.figures.style import BLUE, GREY, ORANGE, faded, figure, named_ticks, panels
-from analysis.microstates.alternatives import KMEANS, grow_trees, rand_index
 from analysis.microstates.figures.maps import heads, tints
-from analysis.microstates.kmeans import assign
 from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.alternatives import KMEANS, grow_trees, rand_index
+from analysis.microstates.steps.kmeans import assign
 from analysis.result import Chart
 from analysis.scores import confusion
 from analysis.text import plotly_text

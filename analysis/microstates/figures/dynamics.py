@@ -7,10 +7,10 @@ import numpy as np
 from analysis.cache import step
 from analysis.figures import heat_map
 from analysis.figures.style import GREY, colours, faded, figure, named_ticks
-from analysis.microstates.comparison import ALL_MAPS, ALPHA
-from analysis.microstates.dynamics import MEASURES, SEQUENCE_MEASURES
 from analysis.microstates.figures.maps import tints
 from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.comparison import ALL_MAPS, ALPHA
+from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES
 from analysis.result import Chart
 from analysis.text import plotly_text
 

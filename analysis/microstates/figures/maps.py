@@ -10,8 +10,8 @@ from analysis.arrays import Array
 from analysis.cache import step
 from analysis.figures import confusion_matrix, heat_map, scalp_maps
 from analysis.figures.style import colours
-from analysis.microstates.peaks import subject_means
 from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.peaks import subject_means
 from analysis.microstates.truth import Recovery
 from analysis.result import Chart
 

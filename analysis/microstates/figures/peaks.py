@@ -9,8 +9,8 @@ from analysis.figures import traces
 from analysis.figures.signals import POINTS_A_TRACE, min_max, span_marks, window
 from analysis.figures.style import BLUE, GREY, faded, figure, named_ticks
 from analysis.microstates.figures.maps import heads, tints
-from analysis.microstates.peaks import gfp
 from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.peaks import gfp
 from analysis.result import Chart
 from analysis.text import plotly_text
 

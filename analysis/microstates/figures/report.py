@@ -1,9 +1,9 @@
 """The figures of the report, in the order of the method's steps."""
 
-from analysis.microstates.alternatives import KMEANS, KMEDOIDS
-from analysis.microstates.dynamics import MEASURES
 from analysis.microstates.figures import clusters, dynamics, maps, peaks, spread
 from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS
+from analysis.microstates.steps.dynamics import MEASURES
 from analysis.result import Chart
 
 

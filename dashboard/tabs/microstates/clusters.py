@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from analysis.embedding import EMBEDDINGS
-from analysis.microstates.alternatives import KMEANS, KMEDOIDS, LINKAGES
 from analysis.microstates.figures import clusters, maps
+from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES
 from analysis.text import csv_bytes
 from dashboard.controls import choose, pick
 from dashboard.display import (

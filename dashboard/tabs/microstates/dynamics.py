@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from analysis.microstates.conditions import annotation_names
-from analysis.microstates.dynamics import MEASURES
 from analysis.microstates.figures import dynamics
+from analysis.microstates.steps.conditions import annotation_names
+from analysis.microstates.steps.dynamics import MEASURES
 from analysis.result import Number
 from analysis.text import csv_bytes
 from dashboard.controls import mirror, pick

@@ -9,7 +9,7 @@ from scipy import signal
 from analysis.arrays import Array
 from analysis.cache import step
 from analysis.errors import UserError
-from analysis.microstates.topography import mean_map
+from analysis.microstates.steps.topography import mean_map
 from analysis.recording import Recording
 from analysis.text import count
 

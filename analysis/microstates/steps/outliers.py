@@ -7,7 +7,7 @@ from scipy import special
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.microstates.peaks import Peaks
+from analysis.microstates.steps.peaks import Peaks
 
 RANK_TOLERANCE = 1e-10  # of the first component's variance; less is rounding
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.cache import step
 from analysis.errors import UserError
-from analysis.microstates.kmeans import Clustering, assign, modified_kmeans
-from analysis.microstates.peaks import Peaks
+from analysis.microstates.steps.kmeans import Clustering, assign, modified_kmeans
+from analysis.microstates.steps.peaks import Peaks
 
 
 class Search(NamedTuple):

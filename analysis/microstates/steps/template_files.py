@@ -12,9 +12,9 @@ from analysis.errors import UserError
 from analysis.io.matlab import read_matlab
 from analysis.io.names import standard_name
 from analysis.io.tables import numbers, read_table
-from analysis.microstates.prepare import MIN_CHANNELS
-from analysis.microstates.templates import NamedMaps, Template
-from analysis.microstates.topography import normalised
+from analysis.microstates.steps.prepare import MIN_CHANNELS
+from analysis.microstates.steps.templates import NamedMaps, Template
+from analysis.microstates.steps.topography import normalised
 from analysis.recording import Channel
 from analysis.text import listing
 

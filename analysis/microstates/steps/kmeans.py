@@ -9,7 +9,7 @@ from numba import njit
 
 from analysis.arrays import Array
 from analysis.errors import UserError
-from analysis.microstates.topography import TILE, checked, normalised, tiled
+from analysis.microstates.steps.topography import TILE, checked, normalised, tiled
 from analysis.parallel import thread_map
 
 MAX_ITERATIONS = 300

@@ -7,8 +7,8 @@ import numpy as np
 from analysis.arrays import Array, subsample
 from analysis.cache import step
 from analysis.embedding import MAX_POINTS, Embedding, embed
-from analysis.microstates.peaks import Peaks
-from analysis.microstates.topography import normalised
+from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.topography import normalised
 
 LEADING = 12  # dimensions whose products stand for a map
 

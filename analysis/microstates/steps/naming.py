@@ -9,8 +9,8 @@ from scipy.optimize import linear_sum_assignment
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.microstates.templates import NamedMaps
-from analysis.microstates.topography import correlations
+from analysis.microstates.steps.templates import NamedMaps
+from analysis.microstates.steps.topography import correlations
 
 MIN_CHANNELS = 4  # on three, any map lies close to some template
 

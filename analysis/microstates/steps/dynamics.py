@@ -10,10 +10,10 @@ from scipy.special import entr
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.microstates.backfit import UNLABELLED, Segmentation
-from analysis.microstates.conditions import Part
-from analysis.microstates.naming import States
-from analysis.microstates.peaks import Peaks
+from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
+from analysis.microstates.steps.conditions import Part
+from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.peaks import Peaks
 from analysis.recording import Recording
 from analysis.scores import confusion
 

@@ -5,11 +5,11 @@ import numpy as np
 from analysis.cache import step
 from analysis.figures import confusion_matrix, scatter_groups
 from analysis.methods import Answer, Lesson
-from analysis.microstates.alternatives import KMEANS, KMEDOIDS
-from analysis.microstates.kmeans import assign
 from analysis.microstates.pipeline import run
-from analysis.microstates.projection import project
 from analysis.microstates.settings import MicrostateSettings
+from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS
+from analysis.microstates.steps.kmeans import assign
+from analysis.microstates.steps.projection import project
 from analysis.result import Chart, Number
 from analysis.scores import confusion
 from analysis.settings import MAIN, Settings, setting

@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis.cache import step
 from analysis.electrodes import placed, same_electrodes
 from analysis.errors import UserError
-from analysis.microstates.topography import centred
+from analysis.microstates.steps.topography import centred
 from analysis.preprocess import band_pass
 from analysis.recording import Channel, Recording
 from analysis.text import count

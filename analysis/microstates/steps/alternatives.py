@@ -10,9 +10,9 @@ from scipy.spatial.distance import squareform
 
 from analysis.arrays import Array, subsample
 from analysis.cache import step
-from analysis.microstates.kmeans import assign
-from analysis.microstates.peaks import Peaks
-from analysis.microstates.topography import mean_map, normalised
+from analysis.microstates.steps.kmeans import assign
+from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.topography import mean_map, normalised
 from analysis.parallel import thread_map
 from analysis.progress import track
 from analysis.scores import confusion

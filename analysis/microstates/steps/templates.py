@@ -10,7 +10,7 @@ from scipy.interpolate import RBFInterpolator
 from analysis.arrays import Array
 from analysis.electrodes import placed, same_electrodes, sites, standard_positions
 from analysis.errors import UserError
-from analysis.microstates.prepare import MIN_CHANNELS
+from analysis.microstates.steps.prepare import MIN_CHANNELS
 from analysis.recording import Channel
 from analysis.text import listing
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.cache import step
-from analysis.microstates.conditions import NO_CONDITION
-from analysis.microstates.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
-from analysis.microstates.permutation import Outcome, permutation_test, smallest_p
+from analysis.measures.permutation import Outcome, permutation_test, smallest_p
+from analysis.microstates.steps.conditions import NO_CONDITION
+from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
 from analysis.text import listing
 
 ALPHA = 0.05

@@ -6,10 +6,10 @@ import numpy as np
 
 from analysis.arrays import Array, subsample
 from analysis.cache import step
-from analysis.microstates.grouping import Search, group_maps
-from analysis.microstates.kmeans import assign
-from analysis.microstates.peaks import Peaks
-from analysis.microstates.silhouettes import silhouette
+from analysis.microstates.steps.grouping import Search, group_maps
+from analysis.microstates.steps.kmeans import assign
+from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.silhouettes import silhouette
 from analysis.progress import track
 
 MAX_SILHOUETTE_PEAKS = 30_000  # the time goes with the square of this

@@ -1,0 +1,1 @@
+"""The steps of the microstate analysis, which `pipeline.py` puts in order."""
