@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.cautions import Caution, Remedy, doubt, note
 from analysis.measures.muscle import LOWEST_RATE
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import AUTOMATIC, label_cautions
+from analysis.muscle.steps.labels import AUTOMATIC, label_cautions
+from analysis.muscle.steps.record import Cleaning
 from analysis.text import count, listing
 
 FEW_CHANNELS = 0.25  # a larger share is too many to mark as bad

@@ -8,11 +8,11 @@ from analysis.cache import step
 from analysis.cautions import gather, inherited
 from analysis.io import as_recordings
 from analysis.muscle.cautions import cautions_of
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import release_bad_muscle
 from analysis.muscle.result import MuscleResult
 from analysis.muscle.settings import MuscleSettings
-from analysis.muscle.working import usable_eeg
+from analysis.muscle.steps.labels import release_bad_muscle
+from analysis.muscle.steps.prepare import usable_eeg
+from analysis.muscle.steps.record import Cleaning
 from analysis.progress import track
 from analysis.recording import Recording
 from analysis.simulate.muscle import add_bursts, add_noise

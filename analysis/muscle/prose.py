@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.steps.record import Cleaning
 from analysis.text import count, listing
 
 REFERENCES = (

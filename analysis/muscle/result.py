@@ -9,11 +9,12 @@ import pandas as pd
 
 from analysis.cleaning import CleaningResult
 from analysis.io.meanings import meanings_table
-from analysis.muscle import figures, tables
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import AUTOMATIC
+from analysis.muscle import figures
 from analysis.muscle.prose import REFERENCES, methods_text
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.steps import tables
+from analysis.muscle.steps.labels import AUTOMATIC
+from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.truth import Errors, muscle_errors
 from analysis.result import Chart, Number
 from analysis.scores import Counts

@@ -6,9 +6,9 @@ import streamlit as st
 
 from analysis.embedding import EMBEDDINGS
 from analysis.muscle import figures
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import AUTOMATIC
-from analysis.muscle.tables import component_table, fit_table
+from analysis.muscle.steps.labels import AUTOMATIC
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.tables import component_table, fit_table
 from dashboard.controls import choose, mirror
 from dashboard.display import clicked_id, how_it_works, message, show, side_by_side
 from dashboard.meanings import label_meanings

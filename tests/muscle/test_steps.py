@@ -5,8 +5,8 @@ from sklearn.ensemble import RandomForestClassifier
 
 from analysis import UserError
 from analysis.muscle import bss_cca, tdsep
-from analysis.muscle.forest import random_forest
-from analysis.muscle.selection import eliminate, mcfs
+from analysis.muscle.steps.elimination import eliminate, mcfs
+from analysis.muscle.steps.forest import random_forest
 
 
 @pytest.mark.parametrize("separate", [bss_cca, tdsep])

@@ -1,6 +1,5 @@
 """The muscle method's figures, each of one recording's cleaning."""
 
-from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.figures.classifier import confusion, embedding, importance, mcc_curve
 from analysis.muscle.figures.components import (
     autocorrelations,
@@ -18,6 +17,7 @@ from analysis.muscle.figures.signals import (
     spectra_chart,
     strip,
 )
+from analysis.muscle.steps.record import Cleaning
 from analysis.result import Chart
 
 __all__ = [

@@ -7,9 +7,9 @@ from analysis.cache import step
 from analysis.embedding import embed
 from analysis.figures import confusion_matrix, scatter_groups
 from analysis.figures.style import BLUE, GREY, RED, figure, named_ticks
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.labels import AUTOMATIC
-from analysis.muscle.tables import feature_table
+from analysis.muscle.steps.labels import AUTOMATIC
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.tables import feature_table
 from analysis.result import Chart
 
 MOST_FEATURES = 20

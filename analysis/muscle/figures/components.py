@@ -10,10 +10,10 @@ from analysis.cache import step
 from analysis.figures import scalp_maps, traces
 from analysis.figures.signals import window
 from analysis.figures.style import GREY, colours, figure
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.eyes import Eyes
-from analysis.muscle.tables import component_table
-from analysis.muscle.working import paper_copy, usable_eeg
+from analysis.muscle.steps.eyes import Eyes
+from analysis.muscle.steps.prepare import paper_copy, usable_eeg
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.tables import component_table
 from analysis.recording import Channel, Recording
 from analysis.result import Chart
 from analysis.spectra import power_spectrum

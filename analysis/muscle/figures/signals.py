@@ -7,8 +7,8 @@ from analysis.cache import step
 from analysis.errors import UserError
 from analysis.figures import before_after, spectra
 from analysis.figures.style import GREY, RED, colour_bar, colours, faded, figure, named_ticks
-from analysis.muscle.cleaning import Cleaning
-from analysis.muscle.tables import fit_table
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.tables import fit_table
 from analysis.result import Chart
 
 COLUMNS = 600

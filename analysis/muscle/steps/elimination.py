@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import Array, subsample
 from analysis.cache import step
-from analysis.muscle.forest import random_forest
+from analysis.muscle.steps.forest import random_forest
 from analysis.parallel import thread_map
 from analysis.scores import Counts
 

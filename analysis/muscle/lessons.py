@@ -12,10 +12,10 @@ from analysis.figures import traces
 from analysis.figures.signals import window
 from analysis.figures.style import BLUE, GREEN, GREY, RED, figure
 from analysis.methods import Answer, Lesson
-from analysis.muscle.cleaning import Cleaning
 from analysis.muscle.figures import busiest_start
-from analysis.muscle.removal import gate
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.removal import gate
 from analysis.muscle.truth import muscle_errors
 from analysis.result import Chart, Number
 from analysis.settings import MAIN, Settings, setting

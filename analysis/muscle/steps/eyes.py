@@ -7,8 +7,8 @@ import numpy as np
 from analysis.arrays import Array, runs
 from analysis.cache import step
 from analysis.cleaning import eye_rows
-from analysis.muscle.separation import Separation, tdsep
-from analysis.muscle.working import LAG_MS, paper_copy, without_drift
+from analysis.muscle.steps.prepare import LAG_MS, paper_copy, without_drift
+from analysis.muscle.steps.separation import Separation, tdsep
 from analysis.preprocess import filter_signals
 from analysis.recording import Recording
 

@@ -13,8 +13,8 @@ from scipy import linalg, ndimage
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.muscle.bursts import BETA_HZ, FAST_HZ, FLATNESS, STEADY, Bursts
-from analysis.muscle.frames import Frames
+from analysis.muscle.steps.bursts import BETA_HZ, FAST_HZ, FLATNESS, STEADY, Bursts
+from analysis.muscle.steps.frames import Frames
 from analysis.progress import track
 from analysis.recording import Recording
 

@@ -7,8 +7,8 @@ from scipy import signal
 
 from analysis.arrays import Array, window_means
 from analysis.cache import step
-from analysis.muscle.separation import Separation
-from analysis.muscle.working import LAG_MS
+from analysis.muscle.steps.prepare import LAG_MS
+from analysis.muscle.steps.separation import Separation
 from analysis.recording import Annotation, Recording
 
 MUSCLE_HZ, TOTAL_HZ = (13, 38), (1, 45)

@@ -6,8 +6,8 @@ from analysis.arrays import Array
 from analysis.cache import step
 from analysis.cleaning import whitening, working_copy
 from analysis.errors import UserError
-from analysis.muscle.frames import Frames
-from analysis.muscle.separation import SAMPLES_A_CHANNEL, Separation, bss_cca
+from analysis.muscle.steps.frames import Frames
+from analysis.muscle.steps.separation import SAMPLES_A_CHANNEL, Separation, bss_cca
 from analysis.preprocess import filter_signals
 from analysis.recording import Recording
 from analysis.text import count

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.muscle.frames import Frames
+from analysis.muscle.steps.frames import Frames
 from analysis.progress import track
 from analysis.recording import Annotation, Recording
 

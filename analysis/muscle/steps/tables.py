@@ -7,10 +7,10 @@ import pandas as pd
 
 from analysis.cache import step
 from analysis.cleaning import true_eeg
-from analysis.muscle.cleaning import Cleaning
+from analysis.muscle.steps.prepare import paper_copy
+from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.windows import channel_fit, feature_names
 from analysis.muscle.truth import planted_kinds
-from analysis.muscle.windows import channel_fit, feature_names
-from analysis.muscle.working import paper_copy
 
 MUSCLE_SHARE = 0.2  # a component that loses this much of its power is shown as muscle
 

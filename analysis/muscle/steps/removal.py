@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.muscle.frames import Frames
-from analysis.muscle.separation import Separation
+from analysis.muscle.steps.frames import Frames
+from analysis.muscle.steps.separation import Separation
 
 
 def gate(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Array:

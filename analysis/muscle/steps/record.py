@@ -8,18 +8,18 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.cleaning import subtract
 from analysis.errors import UserError
-from analysis.muscle.adaptive import estimate_bursts
-from analysis.muscle.bursts import Bursts, find_bursts, measure_levels
-from analysis.muscle.check import Check, check_cleaning
-from analysis.muscle.eyes import Eyes, find_eyes, remove_eyes
-from analysis.muscle.labels import AUTOMATIC, Labels, given_labels, true_labels
-from analysis.muscle.removal import gated_components
-from analysis.muscle.selection import Elimination, eliminate
-from analysis.muscle.separation import Separation
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.steps.adaptive import estimate_bursts
+from analysis.muscle.steps.bursts import Bursts, find_bursts, measure_levels
+from analysis.muscle.steps.check import Check, check_cleaning
+from analysis.muscle.steps.elimination import Elimination, eliminate
+from analysis.muscle.steps.eyes import Eyes, find_eyes, remove_eyes
+from analysis.muscle.steps.labels import AUTOMATIC, Labels, given_labels, true_labels
+from analysis.muscle.steps.prepare import find_components, paper_copy, usable_eeg, without_drift
+from analysis.muscle.steps.removal import gated_components
+from analysis.muscle.steps.separation import Separation
+from analysis.muscle.steps.windows import Windows, label_windows, window_features
 from analysis.muscle.truth import planted_kinds
-from analysis.muscle.windows import Windows, label_windows, window_features
-from analysis.muscle.working import find_components, paper_copy, usable_eeg, without_drift
 from analysis.recording import Recording
 from analysis.text import count
 

@@ -1,0 +1,1 @@
+"""The steps of the muscle method, in the order in which `pipeline.py` takes them."""
