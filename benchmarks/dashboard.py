@@ -119,7 +119,8 @@ def memory() -> Iterator[str]:
         sizes = []
         for seed in range(14):
             for name in NAMES:
-                visit(browser, f"{server.url}/{name}?high_pass_hz={1 + seed / 10}").context.close()
+                visit(browser, f"{server.url}/{name}?high_pass_hz={1 + seed / 10}")
+                browser.leave()
             sizes.append(f"{psutil.Process(server.pid).memory_info().rss / 2**20:.0f}")
         yield (
             f"Server memory (MB) after each four visitors, with a 300 MB cache: {', '.join(sizes)}"

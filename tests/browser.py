@@ -43,21 +43,55 @@ def serve(*arguments, command=EEGLENS, cwd=ROOT, env=None):
             process.wait()
 
 
+_NO_ANIMATION = """const sheet = new CSSStyleSheet();
+sheet.replaceSync('*, ::before, ::after {animation: none !important; transition: none !important}');
+document.adoptedStyleSheets = [sheet]"""
+
+
+class Browser:
+    """Tabs that share nothing, and are used again: a new one costs seconds of compiling scripts."""
+
+    def __init__(self, chromium):
+        self.chromium, self.idle, self.busy = chromium, [], []
+
+    def new_context(self, **options):
+        return self.chromium.new_context(**options)
+
+    def tab(self):
+        if not self.idle:
+            context = self.new_context()
+            context.set_default_timeout(PATIENCE_MS)
+            context.add_init_script(_NO_ANIMATION)
+            self.idle.append(context.new_page())
+        self.busy.append(self.idle.pop())
+        return self.busy[-1]
+
+    def leave(self):
+        """Every visitor goes, and their tabs forget them."""
+        while self.busy:
+            if (page := self.busy.pop()).is_closed():
+                continue
+            page.evaluate("try { localStorage.clear(); sessionStorage.clear() } catch {}")
+            page.goto("about:blank")
+            page.context.clear_cookies()
+            self.idle.append(page)
+
+
 @contextmanager
 def launch(executable):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
+        chromium = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
         try:
-            yield browser
+            yield Browser(chromium)
         finally:
-            browser.close()
+            chromium.close()
 
 
 def visit(browser, url, *, width=1440, height=1000, theme="light"):
     """A new visitor, once the page has finished."""
-    context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
-    context.set_default_timeout(PATIENCE_MS)
-    page = context.new_page()
+    page = browser.tab()
+    page.set_viewport_size({"width": width, "height": height})
+    page.emulate_media(color_scheme=theme)
     page.goto(url)
     page.locator("h1").first.wait_for()
     settle(page)

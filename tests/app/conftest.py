@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -8,13 +9,19 @@ from tests.browser import launch, serve
 QUIET = {"EEGLENS_WARM_UP": "0"}
 
 
-@pytest.fixture
-def browser(chromium):
-    with launch(chromium) as running:
+@pytest.fixture(scope="package")  # not longer: Playwright's event loop would be in Dask's way
+def running_browser(chromium):
+    with launch(shutil.which("chromium-headless-shell") or chromium) as running:
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
+def browser(running_browser):
+    yield running_browser
+    running_browser.leave()
+
+
+@pytest.fixture(scope="session")
 def server():
     with serve(env=QUIET) as running:
         yield running
@@ -26,7 +33,7 @@ def main_module(monkeypatch):
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
-@pytest.fixture(scope="module", autouse=True)
+@pytest.fixture(scope="package", autouse=True)
 def step_cache():
     """As on a server."""
     cache.resize(1000)

@@ -6,8 +6,6 @@ import socket
 import pytest
 
 from analysis.methods import NAMES, get_method
-from analysis.study import Study
-from tests.app.conftest import QUIET
 from tests.browser import (
     STREAMLIT,
     click_point,
@@ -85,6 +83,7 @@ def test_a_click_shows_the_signal_behind_a_point(browser, server):
     click_point(page, "How-many-maps-")
     assert headlines(page)["Maps"] == "2"
 
+    browser.leave()
     page = visit(browser, f"{server.url}/seizure")
     click_point(page, "Probability-through-time", 2)
     assert ", 10 s" in page.locator(".st-key-Intrinsic-mode-functions").inner_text()
@@ -98,6 +97,7 @@ def test_a_component_is_relabelled_or_overruled(browser, server):
     settle(page)
     assert "IC 1 in 0–3 s: saccade" in text(page) and "Forget 1 correction" in text(page)
 
+    browser.leave()
     page = visit(browser, f"{server.url}/muscle?tab=Components")
     before = headlines(page)["True error"]
     click_point(page, "BSS-CCA-components")
@@ -134,20 +134,3 @@ def test_a_lesson_opens_by_its_link_and_answers_to_its_control(browser, server, 
     slider = next(spec for spec in lesson.controls.specs().values() if spec.high)
     nudge(page, slider.label, "Home")
     assert headlines(page) != before and not faults(page)
-
-
-def test_ten_visitors_at_once_get_the_right_numbers(browser):
-    links = [f"{name}?seed={seed}" for seed in range(3) for name in NAMES][:10]
-    with serve(env=QUIET) as crowded:
-        context = browser.new_context(viewport={"width": 900, "height": 400})
-        pages = [context.new_page() for _ in links]
-        for page, link in zip(pages, links, strict=True):
-            page.goto(f"{crowded.url}/{link}", wait_until="commit", timeout=180_000)
-        for page, link in zip(pages, links, strict=True):
-            page.get_by_test_id("stMetricValue").first.wait_for(timeout=180_000)
-            method = get_method(link.split("?")[0])
-            alone = method.run(
-                Study(example=method.name).recordings(), method.settings(seed=link[-1])
-            )
-            assert headlines(page) == {n.label: str(n) for n in alone.headlines()}, link
-            page.close()

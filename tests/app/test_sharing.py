@@ -25,7 +25,7 @@ def download(page, label, folder):
     return path
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def colleagues_server():
     with serve(env=QUIET) as running:
         yield running
@@ -60,6 +60,8 @@ def test_sharing_uploaded_recordings(browser, server, colleagues_server, eeglens
     assert offline.locator("figure").count() == offline.locator(".js-plotly-plot").count()
     assert "<img src=x> seen by me" in offline.inner_text("body")
     assert all(url.startswith(("file:", "data:", "blob:")) for url in requests)
+    offline.context.close()
+    browser.leave()
 
     linked = visit(browser, link)
     assert files[0].name in linked.get_by_test_id("stAlert").first.inner_text().replace(
@@ -70,6 +72,7 @@ def test_sharing_uploaded_recordings(browser, server, colleagues_server, eeglens
     tab = linked.get_by_role("tab", selected=True).inner_text()
     assert tab == CHANGES[name].rsplit("=")[-1]
 
+    browser.leave()
     elsewhere = visit(browser, f"{colleagues_server.url}/{name}")
     upload(elsewhere, [project])
     assert headlines(elsewhere) == numbers
