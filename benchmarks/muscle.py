@@ -115,10 +115,14 @@ def speed() -> Iterator[Row]:
         return a <= b, f"error {a:.2f} against {b:.2f}"
 
     yield race(
-        "Muscle cleaning, 3 min × 19 channels", "MNE's Picard ICA with `find_bads_muscle`", 10,
-        lambda: muscle.run(raw).cleaned[0].data, lambda: mne_clean(raw), no_worse,
+        "Muscle cleaning, 3 min × 19 channels",
+        "MNE's Picard ICA with `find_bads_muscle`",
+        10,
+        lambda: muscle.run(raw).cleaned[0].data,
+        lambda: mne_clean(raw),
+        no_worse,
         n_threads=n_threads(),
-    )  # fmt: skip
+    )
 
 
 def accuracy() -> Iterator[str]:

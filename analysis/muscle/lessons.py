@@ -13,6 +13,7 @@ from analysis.figures.signals import window
 from analysis.figures.style import BLUE, GREEN, GREY, RED, figure
 from analysis.methods import Answer, Lesson
 from analysis.muscle.figures import busiest_start
+from analysis.muscle.pipeline import clean
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.removal import gate
@@ -27,14 +28,18 @@ N_CHANNELS = 19
 
 class CostControls(Settings):
     n_removed: int = setting(
-        6, "Components removed", "The least autocorrelated go first.",
-        bounds=(0, N_CHANNELS), group=MAIN,
-    )  # fmt: skip
+        6,
+        "Components removed",
+        "The least autocorrelated go first.",
+        bounds=(0, N_CHANNELS),
+        group=MAIN,
+    )
     gated: bool = setting(
-        False, "Only in bursts, above 10 Hz",
+        False,
+        "Only in bursts, above 10 Hz",
         "Otherwise the components are zeroed at all times and frequencies, as in the paper.",
         group=MAIN,
-    )  # fmt: skip
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,7 @@ class Costs:
 @step
 def _experiment() -> tuple[Cleaning, Array]:
     rest = simulate_rest(duration=90)
-    return Cleaning(add_bursts(rest, 2.0, coverage=0.3), MuscleSettings()), rest.data
+    return clean(add_bursts(rest, 2.0, coverage=0.3), MuscleSettings()), rest.data
 
 
 @step
@@ -94,14 +99,21 @@ def _curves(cost: Costs, n: int) -> Chart:
     ]
     lines.append(
         go.Scatter(
-            x=[0, N_CHANNELS], y=[cost.adaptive] * 2, name="total error of the adaptive filter",
-            mode="lines", line={"color": GREEN, "dash": "dash"},
+            x=[0, N_CHANNELS],
+            y=[cost.adaptive] * 2,
+            name="total error of the adaptive filter",
+            mode="lines",
+            line={"color": GREEN, "dash": "dash"},
         )
-    )  # fmt: skip
+    )
     drawing = figure(
-        lines, "Components removed", "Size, over that of the true EEG", 400,
-        xaxis={"dtick": 1}, yaxis={"range": [0, 1.05 * max(cost.error[0], 1)]},
-    )  # fmt: skip
+        lines,
+        "Components removed",
+        "Size, over that of the true EEG",
+        400,
+        xaxis={"dtick": 1},
+        yaxis={"range": [0, 1.05 * max(cost.error[0], 1)]},
+    )
     drawing.add_vline(n, line={"color": GREY, "dash": "dot"})
     caption = "Simulated EEG. The dotted line is your choice; the grey curve's dip is the best."
     return Chart("Muscle left against EEG lost", drawing, caption)

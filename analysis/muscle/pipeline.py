@@ -1,24 +1,33 @@
 """Detect and remove muscle artifacts."""
 
-from typing import Any
-
-import numpy as np
-
 from analysis.cache import step
 from analysis.cautions import gather, inherited
+from analysis.cleaning import subtract
 from analysis.io import as_recordings
 from analysis.muscle.cautions import cautions_of
 from analysis.muscle.result import MuscleResult
 from analysis.muscle.settings import MuscleSettings
-from analysis.muscle.steps.labels import release_bad_muscle
-from analysis.muscle.steps.prepare import usable_eeg
+from analysis.muscle.steps.adaptive import estimate_bursts
+from analysis.muscle.steps.bursts import find_bursts, measure_levels
+from analysis.muscle.steps.check import check_cleaning
+from analysis.muscle.steps.components import Sources, choose_components
+from analysis.muscle.steps.eyes import find_eyes, remove_eyes
+from analysis.muscle.steps.labels import (
+    AUTOMATIC,
+    Labels,
+    given_labels,
+    release_bad_muscle,
+    true_labels,
+)
+from analysis.muscle.steps.prepare import usable_eeg, without_drift
 from analysis.muscle.steps.record import Cleaning
+from analysis.muscle.steps.removal import gated_components, overrule
+from analysis.muscle.truth import planted_kinds, with_noise
 from analysis.progress import track
 from analysis.recording import Recording
-from analysis.simulate.muscle import add_bursts, add_noise
 
 
-def run(recordings: Any, settings: MuscleSettings | None = None) -> MuscleResult:
+def run(recordings: object, settings: MuscleSettings | None = None) -> MuscleResult:
     """Clean a recording, an `mne.io.Raw` or a list of them, each on its own.
 
     The output is the input minus the artifact: it is not filtered or resampled.
@@ -27,28 +36,56 @@ def run(recordings: Any, settings: MuscleSettings | None = None) -> MuscleResult
 
 
 @step
-def _run(recordings: tuple[Recording, ...], settings: MuscleSettings) -> MuscleResult:
-    cleanings, cleaned = [], []
+def _run(recordings: tuple[Recording, ...], s: MuscleSettings) -> MuscleResult:
+    cleanings = []
     for index, recording in enumerate(track(recordings, "Cleaning" * (len(recordings) > 1))):
-        cleanings.append(Cleaning(_prepared(recording, index, settings), settings))
-        cleaned.append(cleanings[-1].after)
+        released = release_bad_muscle(recording) if s.clean_bad_muscle else recording
+        cleanings.append(clean(with_noise(released, s, index), s))
     return MuscleResult(
-        settings=settings,
+        settings=s,
         cautions=gather(inherited(recordings), *map(cautions_of, cleanings)),
         originals=tuple(cleaning.before for cleaning in cleanings),
-        cleaned=tuple(cleaned),
+        cleaned=tuple(cleaning.after for cleaning in cleanings),
         cleanings=tuple(cleanings),
     )
 
 
-def _prepared(recording: Recording, index: int, s: MuscleSettings) -> Recording:
-    if s.clean_bad_muscle:
-        recording = release_bad_muscle(recording)
-    if s.add_noise == "none":
-        return recording
-    usable_eeg(recording)  # its message is the one to give
-    seed = 1000 * s.seed + index
-    if s.add_noise == "bursts":
-        return step(add_bursts)(recording, s.burst_size, seed=seed)
-    snr_db = s.noise_snr_db - s.noise_step_db * np.array([0, 0, 1, 2, 3])
-    return step(add_noise)(recording, s.noise_channels, snr_db.tolist(), seed=seed)
+@step
+def clean(before: Recording, s: MuscleSettings) -> Cleaning:
+    recorded = usable_eeg(before)
+
+    # Drop the TDSEP components that follow the eyes.
+    eyes = find_eyes(before, recorded, s.band, s.tdsep_lags_ms) if s.tdsep else None
+    ocular = eyes.chosen(s.eye_correlation) if eyes else ()
+    eeg = remove_eyes(recorded, eyes, ocular, s.band[0]) if eyes and ocular else recorded
+
+    # Find the muscle in time: from the user's labels, or else from its power.
+    use_given = s.use_labels and s.add_noise == "none"
+    given = given_labels(before, s.label_meanings) if use_given else None
+    levels = measure_levels(eeg)
+    spans = given.spans if given else None
+    bursts = find_bursts(levels, s.threshold, s.smallest_s, s.spare_faint, spans)
+    true = true_labels(before) if s.use_labels else None
+    labels = given or true or Labels(AUTOMATIC, bursts.spans)
+
+    # Find it among the BSS-CCA components. Adaptive removal asks for none but the user's.
+    sources = Sources(recorded, eyes, ocular, labels, s)
+    removed = choose_components(sources, s)
+
+    # Estimate it.
+    if s.removal == "everywhere":
+        muscle = sources.components.project(without_drift(eeg, s.band[0]), removed)
+    elif s.removal == "gated":
+        muscle = gated_components(eeg, sources.components, removed, bursts, s.protect_hz)
+    else:
+        muscle = estimate_bursts(eeg, bursts, s.protect_hz, s.strength)
+        if sources.overruled:
+            muscle = overrule(muscle, eeg, sources.components, sources.overruled, s.protect_hz)
+
+    # Subtract it, and measure what is left by other means.
+    artifact = muscle + recorded.data - eeg.data if ocular else muscle
+    after = subtract(before, artifact, planted_kinds(s))
+    check = check_cleaning(recorded, after.data[before.indices()])
+    return Cleaning(
+        s, before, eyes, ocular, eeg, given, bursts, labels, sources, removed, after, check
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -118,8 +118,8 @@ class MuscleResult(CleaningResult):
             better="higher",
         )
 
-    def summary(self) -> dict[str, Any]:
-        summary: dict[str, Any] = {
+    def summary(self) -> dict[str, object]:
+        summary: dict[str, object] = {
             "removed_variance": self.removed_variance,
             "muscle_fraction": self.muscle_fraction,
             "n_bursts": sum(len(c.bursts.spans) for c in self.cleanings),

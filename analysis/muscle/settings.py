@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from analysis.errors import UserError
 from analysis.io.meanings import choices, meanings_setting
@@ -23,126 +23,192 @@ EYES, NOISE = "Eyes (TDSEP)", "Simulated noise"
 
 class MuscleSettings(Settings):
     removal: Literal["adaptive", "gated", "everywhere"] = setting(
-        "adaptive", "Removal",
+        "adaptive",
+        "Removal",
         "Adaptive fits a filter to each burst. Gated zeroes the chosen components in bursts only, "
         "above the protected band. Everywhere zeroes them outright, as in the paper.",
         group=MAIN,
-    )  # fmt: skip
+    )
     threshold: float = setting(
-        4.0, "Burst threshold",
+        4.0,
+        "Burst threshold",
         "How far a channel's 24–46 Hz power must rise over its quiet level. Lower finds more.",
-        unit="×", bounds=(1.5, 30), step=0.5, usual=(1.5, 16), group=MAIN,
-    )  # fmt: skip
+        unit="×",
+        bounds=(1.5, 30),
+        step=0.5,
+        usual=(1.5, 16),
+        group=MAIN,
+    )
     protect_hz: float = setting(
-        10.0, "Protect up to",
+        10.0,
+        "Protect up to",
         "Slower rhythms, such as most seizures, are left alone. Not used by removal everywhere.",
-        unit="Hz", bounds=(2, 30), step=1, group=MAIN,
-    )  # fmt: skip
+        unit="Hz",
+        bounds=(2, 30),
+        step=1,
+        group=MAIN,
+    )
     tdsep: bool = setting(
-        False, "Remove eye activity first",
+        False,
+        "Remove eye activity first",
         "Drop the TDSEP components that follow the EOG channels, or frontal stand-ins.",
         group=MAIN,
-    )  # fmt: skip
+    )
     add_noise: Literal["none", "paper", "bursts"] = setting(
-        "none", "Add simulated noise",
+        "none",
+        "Add simulated noise",
         "Plant the paper's 13–38 Hz noise, or realistic bursts, in the recording, so that the "
         "cleaning is scored against a known truth. The recording's own labels are then set aside.",
         group=MAIN,
-    )  # fmt: skip
+    )
 
     smallest_s: float = setting(
-        2.0, "Smallest burst",
+        2.0,
+        "Smallest burst",
         "A burst's energy on one channel must equal this many seconds of a typical channel's EEG.",
-        unit="s", bounds=(0, 30), step=0.5, group=BURSTS,
-    )  # fmt: skip
+        unit="s",
+        bounds=(0, 30),
+        step=0.5,
+        group=BURSTS,
+    )
     spare_faint: bool = setting(
-        False, "Leave faint bursts",
+        False,
+        "Leave faint bursts",
         "Where a few bursts are over three times weaker than all the others, leave them in.",
         group=BURSTS,
-    )  # fmt: skip
+    )
     strength: float = setting(
-        1.0, "Strength",
+        1.0,
+        "Strength",
         "Of the adaptive filter. 1 aims at the least error; more takes more muscle, and more EEG.",
-        unit="×", bounds=(0.05, 20), step=0.05, group=BURSTS,
-    )  # fmt: skip
+        unit="×",
+        bounds=(0.05, 20),
+        step=0.05,
+        group=BURSTS,
+    )
 
     use_labels: bool = setting(
-        True, "Use labels",
+        True,
+        "Use labels",
         "Take muscle spans from a label file, marks or annotations. The simulator's truth labels "
         "the classifier's windows, and never tells the adaptive filter where to act.",
         group=LABELS,
-    )  # fmt: skip
+    )
     label_meanings: tuple[str, ...] = meanings_setting("muscle")
     clean_bad_muscle: bool = setting(
-        False, "Clean BAD_muscle spans",
+        False,
+        "Clean BAD_muscle spans",
         "Treat annotations such as MNE's BAD_muscle as muscle labels, and rename them so. "
         "Otherwise they are left alone, like every bad span.",
         group=LABELS,
-    )  # fmt: skip
+    )
     window_s: float = setting(
-        5.0, "Window", "The length of the windows that are labelled noisy or clean.",
-        unit="s", bounds=(0.5, 30), step=0.5, group=LABELS,
-    )  # fmt: skip
+        5.0,
+        "Window",
+        "The length of the windows that are labelled noisy or clean.",
+        unit="s",
+        bounds=(0.5, 30),
+        step=0.5,
+        group=LABELS,
+    )
     lags_ms: float = setting(
-        5.0, "Autocorrelation up to",
+        5.0,
+        "Autocorrelation up to",
         "The feature sums the lags from 5 ms to this. The paper uses 5 and also tries 25 to 50.",
-        unit="ms", bounds=(5, 50), step=5, group=LABELS,
-    )  # fmt: skip
+        unit="ms",
+        bounds=(5, 50),
+        step=5,
+        group=LABELS,
+    )
 
     ranking: Literal["forest", "mcfs"] = setting(
-        "forest", "Feature ranking",
+        "forest",
+        "Feature ranking",
         "The forest's out-of-bag permutation importance, or multi-cluster feature selection.",
         group=CLASSIFIER,
-    )  # fmt: skip
+    )
     n_features: int = setting(
-        0, "Features kept",
+        0,
+        "Features kept",
         "The components of this many top features go. Auto is the fewest within 0.02 of the best "
         "MCC.",
-        bounds=(0, 512), zero="auto", group=CLASSIFIER,
-    )  # fmt: skip
+        bounds=(0, 512),
+        zero="auto",
+        group=CLASSIFIER,
+    )
     n_components: int = setting(
-        0, "Least autocorrelated",
+        0,
+        "Least autocorrelated",
         "Remove this many of the last components, instead of the classifier's choice. Not used by "
         "adaptive removal.",
-        bounds=(0, 256), zero="off", group=CLASSIFIER,
-    )  # fmt: skip
+        bounds=(0, 256),
+        zero="off",
+        group=CLASSIFIER,
+    )
     n_trees: int = setting(
         100, "Trees", "In each random forest.", bounds=(10, 1000), step=10, group=CLASSIFIER
     )
     n_folds: int = setting(
-        5, "Folds", "Blocks of consecutive windows, each held out in turn.",
-        bounds=(2, 10), group=CLASSIFIER,
-    )  # fmt: skip
+        5,
+        "Folds",
+        "Blocks of consecutive windows, each held out in turn.",
+        bounds=(2, 10),
+        group=CLASSIFIER,
+    )
 
     eye_correlation: float = setting(
-        0.7, "Eye correlation",
+        0.7,
+        "Eye correlation",
         "A component goes when it correlates this well with an eye channel below 8 Hz.",
-        bounds=(0.1, 1), step=0.05, group=EYES,
-    )  # fmt: skip
+        bounds=(0.1, 1),
+        step=0.05,
+        group=EYES,
+    )
     tdsep_lags_ms: float = setting(
-        100.0, "TDSEP lags up to", "Covariances 5 ms apart, up to this lag, are diagonalised.",
-        unit="ms", bounds=(5, 250), step=5, group=EYES,
-    )  # fmt: skip
+        100.0,
+        "TDSEP lags up to",
+        "Covariances 5 ms apart, up to this lag, are diagonalised.",
+        unit="ms",
+        bounds=(5, 250),
+        step=5,
+        group=EYES,
+    )
 
     noise_channels: tuple[str, ...] = setting(
-        (), "Noisy channels",
+        (),
+        "Noisy channels",
         "Where the paper's noise goes. If empty: Fp1, Fp2, T7, T8 and F7, or else up to five "
         "spread over the list.",
-        channels=True, group=NOISE,
-    )  # fmt: skip
+        channels=True,
+        group=NOISE,
+    )
     noise_snr_db: float = setting(
-        -5.0, "SNR", "Of the paper's noise on its first two channels.",
-        unit="dB", bounds=(-30, 20), step=1, group=NOISE,
-    )  # fmt: skip
+        -5.0,
+        "SNR",
+        "Of the paper's noise on its first two channels.",
+        unit="dB",
+        bounds=(-30, 20),
+        step=1,
+        group=NOISE,
+    )
     noise_step_db: float = setting(
-        5.0, "SNR step",
+        5.0,
+        "SNR step",
         "The third, fourth and fifth channels are each this much noisier; then the series repeats.",
-        unit="dB", bounds=(0, 10), step=1, group=NOISE,
-    )  # fmt: skip
+        unit="dB",
+        bounds=(0, 10),
+        step=1,
+        group=NOISE,
+    )
     burst_size: float = setting(
-        1.0, "Burst size", "Of simulated bursts. At 1 they reach about 2.5 times the EEG's RMS.",
-        unit="×", bounds=(0.1, 8), step=0.1, group=NOISE,
-    )  # fmt: skip
+        1.0,
+        "Burst size",
+        "Of simulated bursts. At 1 they reach about 2.5 times the EEG's RMS.",
+        unit="×",
+        bounds=(0.1, 8),
+        step=0.1,
+        group=NOISE,
+    )
 
     filter: bool = filter_setting()
     high_pass_hz: float = high_pass_setting(1.0)
@@ -150,17 +216,20 @@ class MuscleSettings(Settings):
     seed: int = seed_setting()
 
     remove_components: tuple[str, ...] = setting(
-        (), "Components to remove",
+        (),
+        "Components to remove",
         "Overrules the method: numbers from 1, as 7 for every recording or name:7 for one.",
         group=HIDDEN,
-    )  # fmt: skip
+    )
     keep_components: tuple[str, ...] = setting(
-        (), "Components to keep", "Overrules the method: written like the components to remove.",
+        (),
+        "Components to keep",
+        "Overrules the method: written like the components to remove.",
         group=HIDDEN,
-    )  # fmt: skip
+    )
 
-    paper: ClassVar[Mapping[str, Any]] = {"removal": "everywhere", "tdsep": True}
-    added: ClassVar[Mapping[str, Any]] = {"label_meanings": ()}
+    paper: ClassVar[Mapping[str, object]] = {"removal": "everywhere", "tdsep": True}
+    added: ClassVar[Mapping[str, object]] = {"label_meanings": ()}
 
     def check(self) -> None:
         choices(self.label_meanings, "muscle")

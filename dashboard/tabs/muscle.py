@@ -71,10 +71,12 @@ def components(page: MethodPage) -> None:
 
         decision = component_table(c)["decision"][index]
         st.segmented_control(
-            "Your decision", list(_DECISIONS), required=True,
+            "Your decision",
+            list(_DECISIONS),
+            required=True,
             help="Remove takes it out from end to end, and keep protects it.",
             **mirror("muscle.decision", decision, decide),
-        )  # fmt: skip
+        )
     side_by_side(
         figures.component_spectrum(c, index), figures.component_maps(c, index), widths=[2, 1]
     )

@@ -20,12 +20,16 @@ def importance(c: Cleaning) -> Chart:
     table, forest = feature_table(c)[:MOST_FEATURES], c.settings.ranking == "forest"
     bars = [
         go.Bar(
-            x=part["importance"].to_numpy(), y=part.index.to_numpy(), orientation="h", name=name,
-            marker_color=colour, hovertemplate="%{x:.3f}<extra></extra>",
+            x=part["importance"].to_numpy(),
+            y=part.index.to_numpy(),
+            orientation="h",
+            name=name,
+            marker_color=colour,
+            hovertemplate="%{x:.3f}<extra></extra>",
         )
         for name, colour, chosen in (("chosen", RED, True), ("dropped", GREY, False))
         if len(part := table[table["chosen"] == chosen])
-    ]  # fmt: skip
+    ]
     drawing = figure(
         bars,
         "Rise in out-of-bag error when shuffled" if forest else "MCFS score",
@@ -47,16 +51,23 @@ def mcc_curve(c: Cleaning) -> Chart:
     hover = "%{x} features: %{y:.3f}<extra></extra>"
     lines = [
         go.Scatter(
-            x=elimination.sizes.tolist(), y=elimination.mcc, mode="lines+markers",
-            name="out of fold", line_color=BLUE, hovertemplate=hover,
+            x=elimination.sizes.tolist(),
+            y=elimination.mcc,
+            mode="lines+markers",
+            name="out of fold",
+            line_color=BLUE,
+            hovertemplate=hover,
             unselected={"marker": {"opacity": 1}},
         ),
         go.Scatter(
-            x=[size], y=[elimination.mcc[np.abs(elimination.sizes - size).argmin()]],
-            mode="markers", name=f"chosen: {size}",
-            marker={"color": RED, "size": 15, "symbol": "diamond"}, hovertemplate=hover,
+            x=[size],
+            y=[elimination.mcc[np.abs(elimination.sizes - size).argmin()]],
+            mode="markers",
+            name=f"chosen: {size}",
+            marker={"color": RED, "size": 15, "symbol": "diamond"},
+            hovertemplate=hover,
         ),
-    ]  # fmt: skip
+    ]
     axis = {"range": [min(elimination.mcc.min(), 0) - 0.05, 1.05]}
     drawing = figure(lines, "Number of features", "MCC", 460, yaxis=axis)
     caption = (

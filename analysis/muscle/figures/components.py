@@ -26,12 +26,15 @@ def _bars(values: Array, classes: Sequence[str], x: str, y: str) -> go.Figure:
     numbers, kinds = np.arange(len(values)) + 1, np.array(classes)
     bars = [
         go.Bar(
-            x=numbers[kinds == kind].tolist(), y=values[kinds == kind], name=kind,
-            marker_color=colour, unselected={"marker": {"opacity": 1}},
+            x=numbers[kinds == kind].tolist(),
+            y=values[kinds == kind],
+            name=kind,
+            marker_color=colour,
+            unselected={"marker": {"opacity": 1}},
             hovertemplate="component %{x}: %{y:.3f}<extra></extra>",
         )
         for kind, colour in colours(sorted(set(classes))).items()
-    ]  # fmt: skip
+    ]
     axis = {"dtick": 1 if len(values) <= 32 else 5}
     return figure(bars, x, y, 280, xaxis=axis, barmode="overlay", showlegend=True)
 

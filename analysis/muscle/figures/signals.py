@@ -46,18 +46,25 @@ def strip(c: Cleaning, view: tuple[float, float] | None = None) -> Chart:
     x = np.linspace(0, duration, 121, dtype=np.float32)
     data = [
         go.Heatmap(
-            time, z=decibels, zmin=3, zmax=24, colorscale=[faded(RED, 0), faded(RED, 1)],
+            time,
+            z=decibels,
+            zmin=3,
+            zmax=24,
+            colorscale=[faded(RED, 0), faded(RED, 1)],
             colorbar=colour_bar("dB"),
         ),
-        go.Heatmap(
-            time, z=[noisy], y=[-1 - band, -1], colorscale=[GREY, GREY], showscale=False
-        ),
+        go.Heatmap(time, z=[noisy], y=[-1 - band, -1], colorscale=[GREY, GREY], showscale=False),
         go.Scatter(
-            x=x, y0=len(names) / 2, dy=0, mode="markers",
-            marker={"opacity": 0, "size": 14}, selected={"marker": {"opacity": 0}},
-            hovertemplate="%{x:.1f} s<extra></extra>", showlegend=False,
+            x=x,
+            y0=len(names) / 2,
+            dy=0,
+            mode="markers",
+            marker={"opacity": 0, "size": 14},
+            selected={"marker": {"opacity": 0}},
+            hovertemplate="%{x:.1f} s<extra></extra>",
+            showlegend=False,
         ),
-    ]  # fmt: skip
+    ]
     shapes = []
     if view:
         box = {"x0": view[0], "x1": sum(view), "y0": 0, "y1": 1, "yref": "paper"}
@@ -67,10 +74,16 @@ def strip(c: Cleaning, view: tuple[float, float] | None = None) -> Chart:
     every = -(-len(names) // 20)
     ticks = named_ticks(["bursts", *names[::every]], [-1 - band / 2, *range(0, len(names), every)])
     drawing = figure(
-        data, "Time (s)", "Channel", 110 + 11 * int(np.clip(len(names), 9, 20)), shapes=shapes,
-        xaxis={"range": [0, duration]}, margin={"t": 6, "r": 100}, hovermode="x",
+        data,
+        "Time (s)",
+        "Channel",
+        110 + 11 * int(np.clip(len(names), 9, 20)),
+        shapes=shapes,
+        xaxis={"range": [0, duration]},
+        margin={"t": 6, "r": 100},
+        hovermode="x",
         yaxis=ticks | {"range": [len(names) - 0.5, -1.2 - band], "tickfont": {"size": 10}},
-    )  # fmt: skip
+    )
     caption = "Each channel's 24–46 Hz power over its quiet level. The top row marks the bursts."
     return Chart("Where the muscle is", drawing, caption)
 
@@ -95,10 +108,12 @@ def fit(c: Cleaning, against: str = "input") -> Chart:
     bars = [
         go.Bar(
             y=table[f"fit_to_{against}"][table["windows"] == kind].to_numpy(),
-            name=f"{kind} windows", marker_color=colour, hovertemplate="%{y:.3f}",
+            name=f"{kind} windows",
+            marker_color=colour,
+            hovertemplate="%{y:.3f}",
         )
         for kind, colour in colours(["clean", "noisy"]).items()
-    ]  # fmt: skip
+    ]
     drawing = figure(bars, "Channel", "1 − NMSE", xaxis=named_ticks(names), showlegend=True)
     caption = {
         "input": "1 means unchanged. Clean windows should stay at 1; noisy ones fall on the "

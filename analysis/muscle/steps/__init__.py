@@ -1,1 +1,1 @@
-"""The steps of the muscle method, in the order in which `pipeline.py` takes them."""
+"""The steps of the muscle method. `pipeline.py` gives their order."""

@@ -63,14 +63,18 @@ def find_eyes(
 
 @step
 def remove_eyes(
+    eeg: Recording, eyes: Eyes, chosen: tuple[int, ...], high_pass_hz: float
+) -> Recording:
+    ocular = eyes.separation.project(without_drift(eeg, high_pass_hz), chosen)
+    return replace(eeg, data=eeg.data - ocular)
+
+
+@step
+def paper_copy_without_eyes(
     eeg: Recording, eyes: Eyes, chosen: tuple[int, ...], band: tuple[float, float]
-) -> tuple[Recording, Recording]:
-    """The EEG and its working copy, both without these components."""
-    working, project = paper_copy(eeg, band), eyes.separation.project
-    return (
-        replace(eeg, data=eeg.data - project(without_drift(eeg, band[0]), chosen)),
-        replace(working, data=working.data - project(working.data, chosen)),
-    )
+) -> Recording:
+    working = paper_copy(eeg, band)
+    return replace(working, data=working.data - eyes.separation.project(working.data, chosen))
 
 
 def _ordinary_spans(working: Recording) -> list[tuple[int, int]]:

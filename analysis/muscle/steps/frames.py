@@ -59,11 +59,6 @@ class Frames:
         return (self.starts + self.length // 2).clip(self.limits[:, 0], self.limits[:, 1] - 1)
 
     @cached_property
-    def whole(self) -> Array:
-        """(frames,) True where nothing is mirrored."""
-        return (self.starts >= self.limits[:, 0]) & (self.starts + self.length <= self.limits[:, 1])
-
-    @cached_property
     def near_mains(self) -> Array:
         """(frequencies,) True where a mains line or a harmonic may leak in."""
         f = self.frequencies

@@ -1,10 +1,14 @@
-"""Zero components, everywhere or only in bursts, and apply the user's decisions."""
+"""Zero components within bursts, and apply the user's decisions to the adaptive filter."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.frames import Frames
 from analysis.muscle.steps.separation import Separation
+from analysis.recording import Recording
 
 
 def gate(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Array:
@@ -18,15 +22,34 @@ def gate(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Ar
 
 
 def gated_components(
-    signals: Array,
+    eeg: Recording, components: Separation, rows: Sequence[int], bursts: Bursts, protect_hz: float
+) -> Array:
+    """What these components add to (channels, samples) within the bursts, in the fast band."""
+    return _gated(eeg, components, list(rows), bursts.frames, bursts.noisy, protect_hz)
+
+
+def overrule(
+    muscle: Array,
+    eeg: Recording,
+    components: Separation,
+    decisions: Mapping[int, bool],
+    protect_hz: float,
+) -> Array:
+    """A kept component gets back what the filter took. A removed one goes from end to end."""
+    frames, rows = Frames.of(eeg), [i for i, remove in decisions.items() if remove]
+    forced = _gated(eeg, components, rows, frames, np.ones(len(frames), dtype=bool), protect_hz)
+    return muscle - components.project(muscle, list(decisions)) + forced
+
+
+def _gated(
+    eeg: Recording,
     components: Separation,
     rows: list[int],
     frames: Frames,
     chosen: Array,
     protect_hz: float,
 ) -> Array:
-    """What these components add to (channels, samples) in the chosen frames and the fast band."""
     if not rows:
-        return np.zeros(signals.shape)
-    sources = gate(components.unmixing[rows] @ signals, frames, chosen, protect_hz)
+        return np.zeros(eeg.data.shape)
+    sources = gate(components.unmixing[rows] @ eeg.data, frames, chosen, protect_hz)
     return components.mixing[:, rows] @ sources
