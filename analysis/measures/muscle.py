@@ -61,7 +61,8 @@ def measure_muscle(signals: Array, sfreq: float, spans: Sequence[tuple[int, int]
     if len(alive) < 2:
         return None
     reference = sum(signals[row] for row in alive) / len(alive)
-    powers = [_band_powers(signals[row] - reference, starts, length) for row in alive]
+    taper = signal.get_window("hann", length).astype(np.float32)
+    powers = [_band_powers(signals[row] - reference, starts, taper) for row in alive]
     slow, fast, below, above = np.stack(powers, axis=1)
     if not (eeg := np.median(slow.mean(axis=0))):
         return None
@@ -73,12 +74,12 @@ def measure_muscle(signals: Array, sfreq: float, spans: Sequence[tuple[int, int]
     return Muscle((starts + length / 2) / sfreq, excess, low_passed)
 
 
-def _band_powers(row: Array, starts: Array, length: int) -> Array:
-    """(bands, windows)."""
-    windows = sliding_window_view(row, length)[starts]
+def _band_powers(row: Array, starts: Array, taper: Array) -> Array:
+    """(bands, windows). Single precision halves the time, and is enough without the offset."""
+    windows = sliding_window_view((row - row.mean()).astype(np.float32), len(taper))[starts]
     windows -= windows.mean(axis=1, keepdims=True)
-    windows *= signal.get_window("hann", length)
+    windows *= taper
     spectra = fft.rfft(windows)[:, : MUSCLE_HZ[1]]
     power = spectra.real**2 + spectra.imag**2
     bands = (EEG_HZ, MUSCLE_HZ, BELOW_HZ, ABOVE_HZ)
-    return np.array([power[:, low:high].sum(axis=1) for low, high in bands])
+    return np.array([power[:, low:high].sum(axis=1) for low, high in bands], dtype=float)

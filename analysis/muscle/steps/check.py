@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.arrays import Array, runs
 from analysis.cache import step
 from analysis.measures.muscle import Muscle, measure_muscle
@@ -30,7 +32,7 @@ class Check:
 
     @property
     def burst_times(self) -> Array:
-        """The start of each run of seconds that hold too much, in seconds."""
+        """When each run of windows that hold too much begins, in seconds."""
         loud = self.after.bursts > MOST_BURST
         return self.after.times[runs(loud)[:, 0]]
 
@@ -42,5 +44,7 @@ class Check:
 @step
 def check_cleaning(eeg: Recording, cleaned: Array) -> Check | None:
     """None where the measure cannot be taken. `cleaned` holds the same channels as `eeg`."""
-    before, after = (measure_muscle(x, eeg.sfreq, eeg.good_spans) for x in (eeg.data, cleaned))
+    before = after = measure_muscle(eeg.data, eeg.sfreq, eeg.good_spans)
+    if not np.array_equal(cleaned, eeg.data):
+        after = measure_muscle(cleaned, eeg.sfreq, eeg.good_spans)
     return Check(before, after) if before and after else None
