@@ -18,6 +18,7 @@ from analysis.simulate.muscle import add_muscle, add_noise
 CENTRES = ("T7", "T8", "F7", "F8", "Fp1", "Fp2", "O1", "O2")
 
 
+@cache
 def rest(data: Path, subject: int, sfreq: float = 200, low_pass: float = 45) -> Recording:
     """Up to 180 s of one subject's 19 channels at rest, from 1 Hz up."""
     eeg = read_recording(data / "arithmetic" / f"Subject{subject:02}_1.edf").eeg()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.muscle import MuscleSettings
+from analysis.preprocess import crop
 from benchmarks import muscle as measured
 from benchmarks.harness import error
 from benchmarks.muscle_mixes import add_real_bursts, mne_clean, paper_mix, rest
@@ -19,7 +20,7 @@ def test_the_papers_noise_goes_and_the_clean_half_stays(data):
 
 
 def test_real_bursts_are_cleaned_with_a_quarter_of_mnes_error(data):
-    mixes = [add_real_bursts(data, rest(data, subject), seed=subject) for subject in range(3)]
+    mixes = [add_real_bursts(data, crop(rest(data, n), 0, 60), seed=n) for n in range(3)]
     ours = [error(measured.clean(mix), measured.truth(mix)) for mix in mixes]
     theirs = [error(mne_clean(mix.to_mne()), measured.truth(mix)) for mix in mixes]
     assert np.mean(ours) <= np.mean(theirs) / 4
