@@ -48,7 +48,7 @@ def papers_table() -> dict[str, float | list[int]]:
     }
 
 
-def pycrostates_fit(maps: Array, k: int, n_restarts: int, names: Any = None) -> Any:
+def pycrostates_fit(maps: Array, k: int, n_restarts: int, names: list[str] | None = None) -> Any:
     from pycrostates.cluster import ModKMeans
     from pycrostates.io import ChData
 
@@ -89,11 +89,15 @@ def speed() -> Iterator[Row]:
         return gaps.min() > -1e-3, f"GEV differs by {gaps.min():+.4f} to {gaps.max():+.4f}"
 
     yield race(
-        f"Modified k-means, k = 2–10, {RESTARTS} restarts", "pycrostates", 15,
+        f"Modified k-means, k = 2–10, {RESTARTS} restarts",
+        "pycrostates",
+        15,
         lambda: [modified_kmeans(maps, k, RESTARTS).gev for k in ks],
         lambda: [pycrostates_fit(maps, k, RESTARTS).GEV_ for k in ks],
-        no_worse, n_threads=n_threads(), repeats=2,
-    )  # fmt: skip
+        no_worse,
+        n_threads=n_threads(),
+        repeats=2,
+    )
     model = pycrostates_fit(maps, 4, 2)
 
     def as_sklearn(ours: Array, _: float) -> tuple[bool, str]:
@@ -112,10 +116,14 @@ def speed() -> Iterator[Row]:
         )
 
     yield race(
-        f"Silhouette of {len(maps):,} maps", "pycrostates", 15,
-        lambda: silhouette(maps, model.labels_), lambda: silhouette_score(model),
-        as_sklearn, n_threads=n_threads(),
-    )  # fmt: skip
+        f"Silhouette of {len(maps):,} maps",
+        "pycrostates",
+        15,
+        lambda: silhouette(maps, model.labels_),
+        lambda: silhouette_score(model),
+        as_sklearn,
+        n_threads=n_threads(),
+    )
 
 
 def accuracy() -> Iterator[str]:

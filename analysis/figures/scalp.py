@@ -81,22 +81,30 @@ def scalp_maps(
     bar |= {"lenmode": "pixels", "len": 0.7 * size}
     data = [
         go.Scatter(
-            x=outlines[:, 0], y=outlines[:, 1], mode="lines", hoverinfo="skip",
+            x=outlines[:, 0],
+            y=outlines[:, 1],
+            mode="lines",
+            hoverinfo="skip",
             line={"color": GREY, "width": 2},
         ),
         go.Scatter(
-            x=electrodes[:, 0], y=electrodes[:, 1], mode="markers",
+            x=electrodes[:, 0],
+            y=electrodes[:, 1],
+            mode="markers",
             marker={"size": 4 if len(xy) <= 32 else 2.5, "color": "#30343A"},
-            unselected={"marker": {"opacity": 1}}, hoverinfo="text",
+            unselected={"marker": {"opacity": 1}},
+            hoverinfo="text",
             text=[f"{n}: {v:.2f}" for m in maps[:, known] for n, v in zip(names, m, strict=True)],
             customdata=np.repeat(np.arange(len(maps)), len(xy)).tolist(),
         ),
         go.Scatter(
-            x=[None], y=[None], mode="markers",
+            x=[None],
+            y=[None],
+            mode="markers",
             marker={"color": [0], "colorscale": DIVERGING, "cmin": -limit, "cmax": limit}
             | {"colorbar": bar},
         ),
-    ]  # fmt: skip
+    ]
     headings = [
         {"x": x, "y": y + 1.2, "yanchor": "bottom", "showarrow": False}
         | {"text": f"<b>{plotly_text(title)}</b>"}
@@ -122,18 +130,26 @@ def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
     positions = np.array([channel.position for channel in known])
     x, y = _inside_head(directions(positions, [channel.name for channel in known])).T
     dots = go.Scatter(
-        x=x, y=y, text=[plotly_text(channel.name) for channel in known], hoverinfo="text",
-        mode="markers+text" if len(known) <= 80 else "markers", textposition="top center",
+        x=x,
+        y=y,
+        text=[plotly_text(channel.name) for channel in known],
+        hoverinfo="text",
+        mode="markers+text" if len(known) <= 80 else "markers",
+        textposition="top center",
         marker={"color": [GREY if channel.bad else BLUE for channel in known], "size": 7},
         textfont_size=12 if len(known) <= 32 else 9,
-    )  # fmt: skip
+    )
     head = go.Scatter(
         x=_outline()[:, 0], y=_outline()[:, 1], mode="lines", line_color=GREY, hoverinfo="skip"
     )
     return figure(
-        [head, dots], height=400, showlegend=False, margin={"t": 0},
-        xaxis={"visible": False}, yaxis={"visible": False, "scaleanchor": "x"},
-    )  # fmt: skip
+        [head, dots],
+        height=400,
+        showlegend=False,
+        margin={"t": 0},
+        xaxis={"visible": False},
+        yaxis={"visible": False, "scaleanchor": "x"},
+    )
 
 
 def _inside_head(electrodes: Array) -> Array:

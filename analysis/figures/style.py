@@ -1,6 +1,6 @@
 """One look for every figure. The colours read on light and on dark, and with colour blindness."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -39,7 +39,7 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def figure(
-    data: Sequence[Any], x: str = "", y: str = "", height: int = 360, **layout: Any
+    data: Sequence[object], x: str = "", y: str = "", height: int = 360, **layout: Any
 ) -> go.Figure:
     """A figure with these axis titles. `layout` is merged over the house style."""
     return styled(go.Figure(list(data)), x, y, height, **layout)
@@ -78,7 +78,7 @@ def _margins(drawing: go.Figure) -> dict[str, int]:
 
 
 def panels(
-    columns: Sequence[Sequence[Any]],
+    columns: Sequence[Sequence[Mapping[str, object]]],
     titles: Sequence[tuple[str, str]],
     height: int = 340,
     *,
@@ -89,14 +89,14 @@ def panels(
     width, data, axes = (1 - gap * (len(columns) - 1)) / len(columns), [], {}
     for i, (traces, (x, y)) in enumerate(zip(columns, titles, strict=True)):
         n, left = str(i + 1) * (i > 0), i * (width + gap)
-        data += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in traces]
+        data += [{**trace, "xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in traces]
         domain = [left, min(left + width, 1)]
         axes[f"xaxis{n}"] = {"domain": domain, "anchor": f"y{n}", "title": {"text": plotly_text(x)}}
         axes[f"yaxis{n}"] = {"anchor": f"x{n}", "title": {"text": plotly_text(y), "standoff": 4}}
     return styled(go.Figure(data, axes), height=height, **layout)
 
 
-def named_ticks(names: Sequence[str], at: Iterable[float] | None = None) -> dict[str, Any]:
+def named_ticks(names: Sequence[str], at: Iterable[float] | None = None) -> dict[str, object]:
     """Axis settings that show names as they are, never read as numbers or dates."""
     return {
         "tickmode": "array",
@@ -107,6 +107,6 @@ def named_ticks(names: Sequence[str], at: Iterable[float] | None = None) -> dict
     }
 
 
-def colour_bar(unit: str) -> dict[str, Any]:
+def colour_bar(unit: str) -> dict[str, object]:
     title = {"text": unit, "side": "right", "font": {"size": 13}}
     return {"title": title, "tickfont": {"size": 12}, "thickness": 10, "outlinewidth": 0}

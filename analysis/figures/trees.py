@@ -48,9 +48,14 @@ def dendrogram(
         line = {"color": colour, "width": 2.5 if leaves else 1}
         lines.append(
             go.Scatter(
-                x=xs, y=ys, mode="lines", line=line, hoverinfo="y",
-                name=plotly_text(name), showlegend=name is not None,
+                x=xs,
+                y=ys,
+                mode="lines",
+                line=line,
+                hoverinfo="y",
+                name=plotly_text(name),
+                showlegend=name is not None,
             )
-        )  # fmt: skip
+        )
     ticks = named_ticks([leaves[i] for i in order] if leaves else [])
     return figure(lines, x, y, height, xaxis=ticks, yaxis={"rangemode": "tozero"})

@@ -24,9 +24,14 @@ class Controls(Settings):
         False, "Ignore polarity", "Treat a map and its negative as the same map.", group=MAIN
     )
     noise: float = setting(
-        1.0, "Noise", "The background, relative to an ordinary recording.",
-        unit="×", bounds=(0.2, 3), step=0.2, group=MAIN,
-    )  # fmt: skip
+        1.0,
+        "Noise",
+        "The background, relative to an ordinary recording.",
+        unit="×",
+        bounds=(0.2, 3),
+        step=0.2,
+        group=MAIN,
+    )
 
 
 @step
@@ -39,9 +44,13 @@ def answer(controls: Controls) -> Answer:
     labels = assign(shown, result.maps).labels
     positive = np.einsum("sc,sc->s", shown, result.maps[labels]) > 0
     cloud = scatter_groups(
-        embedding.points, np.array(result.names)[labels], "t-SNE 1", "t-SNE 2", order=result.names,
+        embedding.points,
+        np.array(result.names)[labels],
+        "t-SNE 1",
+        "t-SNE 2",
+        order=result.names,
         height=400,
-    )  # fmt: skip
+    )
     for trace in cloud.data:
         trace.marker.update(
             symbol=np.where(positive[list(trace.customdata)], "circle", "x"), size=7

@@ -9,14 +9,22 @@ import pandas as pd
 
 from analysis.arrays import Array
 from analysis.embedding import Embedding
-from analysis.microstates import prose
+from analysis.microstates.figures import clusters, dynamics, maps, peaks, spread
+from analysis.microstates.prose import (
+    REFERENCES,
+    on_dynamics,
+    on_maps,
+    on_peaks,
+    on_tests,
+    origin_of_k,
+)
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps import alternatives
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES, Partition, Sample
 from analysis.microstates.steps.backfit import Segmentation
 from analysis.microstates.steps.comparison import Comparison
 from analysis.microstates.steps.conditions import NO_CONDITION, Part
-from analysis.microstates.steps.dynamics import Dynamics
+from analysis.microstates.steps.dynamics import MEASURES, Dynamics
 from analysis.microstates.steps.grouping import Search
 from analysis.microstates.steps.kmeans import assign
 from analysis.microstates.steps.naming import States
@@ -53,7 +61,7 @@ class MicrostateResult(Result):
     comparison: Comparison
     recovery: Recovery | None
 
-    references = prose.REFERENCES
+    references = REFERENCES
 
     def __repr__(self) -> str:
         return f"<MicrostateResult: {', '.join(self.names)} from {len(self.peaks):,} peaks>"
@@ -112,6 +120,11 @@ class MicrostateResult(Result):
     def silhouette(self) -> float:
         return self.profile(not self.settings.drop_outliers).mean
 
+    @property
+    def _chosen(self) -> Selection | None:
+        """The comparison that chose k, where one did."""
+        return None if self.settings.k or self.fitted_to_template else self.selection
+
     def peak_set(self, with_outliers: bool) -> Peaks:
         p = self.settings.outlier_p
         return self.peaks if with_outliers else inliers(self.peaks, self.spread, p)
@@ -129,8 +142,7 @@ class MicrostateResult(Result):
         return alternatives.draw_sample(self.used, s.max_paired_peaks, unsigned, s.seed)
 
     def partition(self, method: str, ignore_polarity: bool | None = None) -> Partition:
-        sample = self.sample(ignore_polarity)
-        return alternatives.partition(sample, self.maps, method, self.settings.seed)
+        return alternatives.partition(self.sample(ignore_polarity), self.maps, method)
 
     def rand_index(self, method: str, ignore_polarity: bool | None = None) -> float:
         """Adjusted, between the k-means and another clustering."""
@@ -145,20 +157,25 @@ class MicrostateResult(Result):
         return float(before / power), float(after / power)
 
     def headlines(self) -> list[Number]:
+        fitted = self.template if self.fitted_to_template else None
         numbers = [
             Number("GFP peaks", len(self.peaks), "Moments of locally strongest field.", "{:,}"),
-            Number("Maps", self.k, prose.origin_of_k(self), "{}"),
+            Number("Maps", self.k, origin_of_k(fitted, self._chosen), "{}"),
             Number(
-                "GEV at the peaks", self.gev_peaks,
+                "GEV at the peaks",
+                self.gev_peaks,
                 "Global explained variance: the share of the peaks' variance that the maps "
-                "explain. It rises with k.", "{:.1%}", "higher",
+                "explain. It rises with k.",
+                "{:.1%}",
+                "higher",
             ),
             Number(
-                "Silhouette", self.silhouette,
+                "Silhouette",
+                self.silhouette,
                 "How much nearer a peak is to its own cluster than to the next, from −1 to 1.",
                 better="higher",
             ),
-        ]  # fmt: skip
+        ]
         if not self.recovery:
             help = f"Peaks whose Mahalanobis distance has p < {self.settings.outlier_p:g}."
             return [*numbers, Number("Outliers", float(self.outliers.mean()), help, "{:.1%}")]
@@ -172,11 +189,14 @@ class MicrostateResult(Result):
         scores = [
             *super().scores(),
             Number(
-                "GEV of all samples", self.backfit_gev()[1],
-                "The share of variance explained after smoothing.", "{:.1%}", "higher",
+                "GEV of all samples",
+                self.backfit_gev()[1],
+                "The share of variance explained after smoothing.",
+                "{:.1%}",
+                "higher",
             ),
             Number("Mean duration", duration, "Of all complete segments.", "{:.0f} ms"),
-        ]  # fmt: skip
+        ]
         if not self.recovery:
             return scores
         help = "The share of samples whose label is not their planted state."
@@ -253,15 +273,61 @@ class MicrostateResult(Result):
             tables["selection"] = pd.DataFrame(columns)
         return tables
 
-    def main_chart(self) -> Chart:
-        from analysis.microstates.figures import maps
+    def gfp_chart(self, index: int, start: float, length: float) -> Chart:
+        own = self.peaks.sample[self.peaks.recording == index]
+        fit = self.segmentations[index]
+        return peaks.gfp_trace(self.recordings[index], fit, own, self.names, start, length)
 
-        return maps.microstate_maps(self)
+    def embedding_chart(self, kind: str, colouring: str, with_outliers: bool) -> Chart:
+        groups = {
+            "microstate": np.array(self.names)[assign(self.peaks.maps, self.maps).labels],
+            "subject": self.peaks.subject,
+            "condition": self.peak_conditions.astype(str),
+        }
+        return clusters.embedding(
+            self.embedding(kind, with_outliers),
+            kind,
+            groups[colouring],
+            self.names if colouring == "microstate" else None,
+            None if with_outliers else ~self.outliers,
+            self.settings.ignore_polarity,
+        )
+
+    def main_chart(self) -> Chart:
+        return maps.microstate_maps(self.states, self.recordings[0].channels)
 
     def charts(self) -> list[Chart]:
-        from analysis.microstates.figures import report
-
-        return report.charts(self)
+        s, found = self.settings, not self.fitted_to_template
+        with_outliers = not s.drop_outliers
+        charts = [
+            self.gfp_chart(0, 0.0, 5.0),
+            peaks.peak_counts(self.peaks, self.recordings),
+            spread.principal_components(self.spread, s.outlier_p, s.seed),
+            spread.distances(self.spread, s.outlier_p),
+            *([clusters.criteria(self.selection)] if found else []),
+            self.main_chart(),
+        ]
+        if found and self.states.template_names:
+            charts.append(maps.template_match(self.states, self.template))
+        charts += [
+            clusters.silhouettes(self.profile(with_outliers), self.names, with_outliers),
+            self.embedding_chart("PCA", "microstate", with_outliers),
+            clusters.agreement(self.sample(), self.states, KMEANS, KMEDOIDS),
+            dynamics.durations(self.dynamics, self.recordings),
+            dynamics.transitions(self.dynamics),
+            *(dynamics.conditions(self.comparison, measure) for measure in MEASURES),
+        ]
+        if self.recovery:
+            charts.append(maps.planted_maps(self.recovery, self.recordings[0].channels))
+            charts.append(maps.state_confusion(self.recovery, self.names))
+        return charts
 
     def methods_text(self) -> str:
-        return prose.methods_text(self)
+        s = self.settings
+        sentences = [
+            *on_peaks(s, self.recordings, self.outliers),
+            *on_maps(s, self.states, self.template, self._chosen, self.gev_peaks),
+            *on_dynamics(s),
+            *on_tests(s, self.comparison.tests),
+        ]
+        return " ".join(sentences)

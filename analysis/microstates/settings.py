@@ -1,7 +1,7 @@
 """The settings of the microstate analysis."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from analysis.settings import (
     MAIN,
@@ -17,7 +17,7 @@ MOST_MAPS = 15
 
 
 class MicrostateSettings(Settings):
-    paper: ClassVar[Mapping[str, Any]] = {
+    paper: ClassVar[Mapping[str, object]] = {
         "n_restarts": 1000,
         "k_min": 2,
         "ignore_polarity": False,
@@ -26,92 +26,144 @@ class MicrostateSettings(Settings):
     }
 
     k: int = setting(
-        0, "Number of maps, k", "How many microstates to find. Auto takes the suggested k.",
-        bounds=(0, MOST_MAPS), zero="auto", smallest=2, usual=(2, 7), group=MAIN,
-    )  # fmt: skip
+        0,
+        "Number of maps, k",
+        "How many microstates to find. Auto takes the suggested k.",
+        bounds=(0, MOST_MAPS),
+        zero="auto",
+        smallest=2,
+        usual=(2, 7),
+        group=MAIN,
+    )
     n_restarts: int = setting(
-        20, "Restarts", "Random starts of the k-means for each k. The best one is kept.",
-        bounds=(1, 5000), group=MAIN,
-    )  # fmt: skip
+        20,
+        "Restarts",
+        "Random starts of the k-means for each k. The best one is kept.",
+        bounds=(1, 5000),
+        group=MAIN,
+    )
     smoothing_ms: float = setting(
-        30.0, "Smoothing", "Each sample leans towards the labels within this time either side.",
-        unit="ms", bounds=(0, 100), step=5, zero="off", group=MAIN,
-    )  # fmt: skip
+        30.0,
+        "Smoothing",
+        "Each sample leans towards the labels within this time either side.",
+        unit="ms",
+        bounds=(0, 100),
+        step=5,
+        zero="off",
+        group=MAIN,
+    )
     ignore_polarity: bool = setting(
-        True, "Distances ignore polarity",
+        True,
+        "Distances ignore polarity",
         "Whether a map and its negative are alike in k-medoids, the dendrograms, the embeddings "
         "and the subjects' mean maps. The k-means and its silhouette always ignore polarity.",
         group=MAIN,
-    )  # fmt: skip
+    )
 
     filter: bool = filter_setting()
     high_pass_hz: float = high_pass_setting(2.0)
     low_pass_hz: float = low_pass_setting(20.0)
 
     outlier_p: float = setting(
-        0.001, "Outlier p",
+        0.001,
+        "Outlier p",
         "A peak is an outlier when its Mahalanobis distance has a chi-square p below this.",
-        bounds=(1e-12, 0.2), step=0.001, group="Outliers",
-    )  # fmt: skip
+        bounds=(1e-12, 0.2),
+        step=0.001,
+        group="Outliers",
+    )
     drop_outliers: bool = setting(
         False, "Leave outliers out", "Find the maps from the other peaks alone.", group="Outliers"
     )
 
     group_maps: Literal["pooled", "two-level"] = setting(
-        "pooled", "Group maps",
+        "pooled",
+        "Group maps",
         "Pooled clusters everyone's peaks together. Two-level clusters each subject, then their "
         "maps, so that each subject counts the same.",
         group="Maps",
-    )  # fmt: skip
+    )
     k_min: int = setting(
-        3, "Smallest k suggested",
+        3,
+        "Smallest k suggested",
         "On real EEG, two maps tend to win the silhouette only because they split the field's two "
-        "main axes.", bounds=(2, MOST_MAPS), group="Maps",
-    )  # fmt: skip
+        "main axes.",
+        bounds=(2, MOST_MAPS),
+        group="Maps",
+    )
     k_max: int = setting(
-        10, "Largest k tried", "The criteria are computed from 2 up to this.",
-        bounds=(2, MOST_MAPS), group="Maps",
-    )  # fmt: skip
+        10,
+        "Largest k tried",
+        "The criteria are computed from 2 up to this.",
+        bounds=(2, MOST_MAPS),
+        group="Maps",
+    )
     template_use: Literal["fit", "name"] = setting(
-        "fit", "Use of a loaded template",
+        "fit",
+        "Use of a loaded template",
         "Fit labels the recordings with the template's own maps. Name finds maps in the "
         "recordings and names them after the template.",
         group="Maps",
-    )  # fmt: skip
+    )
 
     smoothing_strength: float = setting(
-        1.0, "Smoothing strength", "How much agreeing with the neighbours counts against fit.",
-        bounds=(0.1, 50), step=0.1, group="Back-fitting",
-    )  # fmt: skip
+        1.0,
+        "Smoothing strength",
+        "How much agreeing with the neighbours counts against fit.",
+        bounds=(0.1, 50),
+        step=0.1,
+        group="Back-fitting",
+    )
     min_segment_ms: float = setting(
-        20.0, "Shortest segment", "A shorter segment goes to the neighbours that fit it best.",
-        unit="ms", bounds=(0, 200), step=5, zero="off", group="Back-fitting",
-    )  # fmt: skip
+        20.0,
+        "Shortest segment",
+        "A shorter segment goes to the neighbours that fit it best.",
+        unit="ms",
+        bounds=(0, 200),
+        step=5,
+        zero="off",
+        group="Back-fitting",
+    )
     min_correlation: float = setting(
-        0.0, "Least correlation", "A sample that fits no map this well stays unlabelled.",
-        bounds=(0, 0.99), step=0.05, zero="off", group="Back-fitting",
-    )  # fmt: skip
+        0.0,
+        "Least correlation",
+        "A sample that fits no map this well stays unlabelled.",
+        bounds=(0, 0.99),
+        step=0.05,
+        zero="off",
+        group="Back-fitting",
+    )
 
     condition_annotations: tuple[str, ...] = setting(
-        (), "Annotations as conditions",
+        (),
+        "Annotations as conditions",
         "Compare the spans with these names within each file, in place of the files' conditions. "
         "A marker of no length lasts until the next of them.",
         group="Conditions",
-    )  # fmt: skip
+    )
     n_permutations: int = setting(
-        10000, "Permutations", "Random relabellings in the test. Where fewer exist, all are used.",
-        bounds=(100, 100000), step=1000, group="Conditions",
-    )  # fmt: skip
+        10000,
+        "Permutations",
+        "Random relabellings in the test. Where fewer exist, all are used.",
+        bounds=(100, 100000),
+        step=1000,
+        group="Conditions",
+    )
 
     max_paired_peaks: int = setting(
-        2000, "Peaks for k-medoids and trees",
+        2000,
+        "Peaks for k-medoids and trees",
         "These need every pair of peaks, so above this number they take a seeded subsample.",
-        bounds=(100, 15000), step=100,
-    )  # fmt: skip
+        bounds=(100, 15000),
+        step=100,
+    )
     perplexity: float = setting(
-        50.0, "t-SNE perplexity", "Roughly, how many neighbours each point keeps close.",
-        bounds=(2, 200), step=5,
-    )  # fmt: skip
+        50.0,
+        "t-SNE perplexity",
+        "Roughly, how many neighbours each point keeps close.",
+        bounds=(2, 200),
+        step=5,
+    )
     seed: int = seed_setting()
 
     @property

@@ -53,11 +53,17 @@ def simulate_study(
         ):
             recordings.append(
                 Recording(
-                    own, sfreq, channels, name=f"simulated-{subject:02}-{condition}",
-                    subject=f"{subject:02}", condition=condition, format="Simulation",
-                    simulated=True, truth=Truth(maps=maps, states=planted),
+                    own,
+                    sfreq,
+                    channels,
+                    name=f"simulated-{subject:02}-{condition}",
+                    subject=f"{subject:02}",
+                    condition=condition,
+                    format="Simulation",
+                    simulated=True,
+                    truth=Truth(maps=maps, states=planted),
                 )
-            )  # fmt: skip
+            )
     return recordings
 
 

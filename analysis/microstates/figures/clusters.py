@@ -1,14 +1,25 @@
 """How good the clusters are: against k, peak by peak, embedded, and by other methods."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from analysis.arrays import Array
 from analysis.cache import step
+from analysis.embedding import Embedding
 from analysis.figures import confusion_matrix, dendrogram, scatter_groups
-from analysis.figures.style import BLUE, GREY, ORANGE, faded, figure, named_ticks, panels
-from analysis.microstates.figures.maps import heads, tints
-from analysis.microstates.result import MicrostateResult
-from analysis.microstates.steps.alternatives import KMEANS, grow_trees, rand_index
-from analysis.microstates.steps.kmeans import assign
+from analysis.figures.style import BLUE, GREY, ORANGE, colours, faded, figure, named_ticks, panels
+from analysis.microstates.figures.maps import heads
+from analysis.microstates.steps.alternatives import (
+    KMEANS,
+    Sample,
+    grow_trees,
+    partition,
+    rand_index,
+)
+from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.number_of_maps import Profile, Selection
+from analysis.recording import Channel
 from analysis.result import Chart
 from analysis.scores import confusion
 from analysis.text import plotly_text
@@ -22,9 +33,8 @@ def _which(with_outliers: bool) -> str:
 
 
 @step
-def criteria(result: MicrostateResult) -> Chart:
+def criteria(s: Selection) -> Chart:
     """A click carries k."""
-    s = result.selection
     curves = {
         "Mean silhouette": (s.silhouette, s.by_silhouette),
         "CV criterion (µV²)": (s.cv, s.by_cv),
@@ -48,10 +58,9 @@ def criteria(result: MicrostateResult) -> Chart:
 
 
 @step
-def silhouettes(result: MicrostateResult, with_outliers: bool) -> Chart:
-    profile = result.profile(with_outliers)
-    data, middles, names, top = [], [], [], 0.0
-    for state, (name, colour) in enumerate(zip(result.names, tints(result), strict=True)):
+def silhouettes(profile: Profile, names: Sequence[str], with_outliers: bool) -> Chart:
+    data, middles, ticks, top = [], [], [], 0.0
+    for state, (name, colour) in enumerate(colours(names).items()):
         if not len(own := np.sort(profile.values[profile.labels == state])[::-1]):
             continue
         at = np.linspace(0, len(own) - 1, min(len(own), PROFILE_POINTS)).round().astype(int)
@@ -61,12 +70,17 @@ def silhouettes(result: MicrostateResult, with_outliers: bool) -> Chart:
             | {"mode": "lines", "name": plotly_text(name), "hoverinfo": "name"}
         )
         middles.append(top + len(own) / 2)
-        names.append(f"{name}: {profile.negative_share(state):.0%} negative")
+        ticks.append(f"{name}: {profile.negative_share(state):.0%} negative")
         top += len(own) + 0.02 * len(profile.values)
     drawing = figure(
-        data, "Silhouette", "Peaks, by microstate", 420, showlegend=False, margin={"t": 10},
-        yaxis=named_ticks(names, middles) | {"autorange": "reversed"},
-    )  # fmt: skip
+        data,
+        "Silhouette",
+        "Peaks, by microstate",
+        420,
+        showlegend=False,
+        margin={"t": 10},
+        yaxis=named_ticks(ticks, middles) | {"autorange": "reversed"},
+    )
     if np.isfinite(profile.mean):
         drawing.add_vline(profile.mean, line={"color": GREY, "dash": "dot"})
     caption = (
@@ -78,43 +92,43 @@ def silhouettes(result: MicrostateResult, with_outliers: bool) -> Chart:
 
 
 @step
-def embedding(result: MicrostateResult, kind: str, colouring: str, with_outliers: bool) -> Chart:
-    """A click carries the peak's index."""
-    found = result.embedding(kind, with_outliers)
-    ids = np.flatnonzero(with_outliers | ~result.outliers)[found.index]
-    order = list(result.names) if colouring == "microstate" else None
-    groups = {
-        "microstate": np.array(result.names)[assign(result.peaks.maps[ids], result.maps).labels],
-        "subject": result.peaks.subject[ids],
-        "condition": result.peak_conditions[ids],
-    }[colouring]
-    drawing = scatter_groups(found.points, groups, f"{kind} 1", f"{kind} 2", ids=ids, order=order)
-    polarity = "ignored" if result.settings.ignore_polarity else "kept, so each map appears twice"
+def embedding(
+    found: Embedding,
+    kind: str,
+    groups: Array,
+    order: Sequence[str] | None,
+    kept: Array | None,
+    ignore_polarity: bool,
+) -> Chart:
+    """`groups` is for every peak, and `kept` masks those embedded. A click carries the peak."""
+    ids = found.index if kept is None else np.flatnonzero(kept)[found.index]
+    drawing = scatter_groups(
+        found.points, groups[ids], f"{kind} 1", f"{kind} 2", ids=ids, order=order
+    )
+    polarity = "ignored" if ignore_polarity else "kept, so each map appears twice"
     caption = f"Alike maps lie close; the axes have no unit. Polarity is {polarity}. {found.note}"
-    return Chart(f"{kind} {_which(with_outliers)}", drawing, caption.strip())
+    return Chart(f"{kind} {_which(kept is None)}", drawing, caption.strip())
 
 
 @step
-def tree(result: MicrostateResult, method: str) -> Chart:
-    grown = grow_trees(sample := result.sample())[method]
-    groups = np.array(result.names)[result.partition(method).labels]
+def tree(sample: Sample, states: States, method: str) -> Chart:
+    grown = grow_trees(sample)[method]
+    groups = np.array(states.names)[partition(sample, states.maps, method).labels]
     distance = "1 − |r|" if sample.ignore_polarity else "1 − r"
     caption = (
-        f"Cut into {result.k} clusters. Cophenetic correlation {grown.cophenetic:.2f}: near 1, the "
-        f"tree keeps the distances. {sample.note}"
+        f"Cut into {len(states.names)} clusters. Cophenetic correlation {grown.cophenetic:.2f}: "
+        f"near 1, the tree keeps the distances. {sample.note}"
     )
     drawing = dendrogram(grown.linkage, groups, "Peaks", f"Height ({distance})")
     return Chart(f"Dendrogram, {method}", drawing, caption.strip())
 
 
 @step
-def prototypes(result: MicrostateResult, method: str) -> Chart:
-    found = result.partition(method)
-    sizes = np.bincount(found.labels, minlength=result.k)
-    titles = [f"{name}: {n:,}" for name, n in zip(result.names, sizes, strict=True)]
-    drawing = heads(
-        result, found.prototypes, titles, title_colours=tints(result), size=150, columns=4
-    )
+def prototypes(sample: Sample, states: States, channels: Sequence[Channel], method: str) -> Chart:
+    found = partition(sample, states.maps, method)
+    sizes = np.bincount(found.labels, minlength=len(states.names))
+    titles = [f"{name}: {n:,}" for name, n in zip(states.names, sizes, strict=True)]
+    drawing = heads(found.prototypes, channels, titles, tinted_as=states.names, size=150, columns=4)
     what = "Each map" if method == KMEANS else "Each cluster's mean map"
     return Chart(
         f"Maps by {method}", drawing, f"{what}, and how many of the compared peaks it has."
@@ -122,11 +136,13 @@ def prototypes(result: MicrostateResult, method: str) -> Chart:
 
 
 @step
-def agreement(result: MicrostateResult, first: str, second: str) -> Chart:
-    a, b = result.partition(first), result.partition(second)
+def agreement(sample: Sample, states: States, first: str, second: str) -> Chart:
+    a, b = (partition(sample, states.maps, method) for method in (first, second))
     drawing = confusion_matrix(
-        confusion(a.labels, b.labels, result.k), result.names,
-        x=f"Cluster by {second}", y=f"Cluster by {first}",
-    )  # fmt: skip
+        confusion(a.labels, b.labels, len(states.names)),
+        states.names,
+        x=f"Cluster by {second}",
+        y=f"Cluster by {first}",
+    )
     caption = f"Adjusted Rand index {rand_index(a, b):.2f}: 1 is the same clustering, 0 is chance."
-    return Chart("Agreement", drawing, f"{caption} {result.sample().note}".strip())
+    return Chart("Agreement", drawing, f"{caption} {sample.note}".strip())

@@ -1,16 +1,15 @@
 """Durations, transitions, and the conditions side by side."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.cache import step
 from analysis.figures import heat_map
 from analysis.figures.style import GREY, colours, faded, figure, named_ticks
-from analysis.microstates.figures.maps import tints
-from analysis.microstates.result import MicrostateResult
-from analysis.microstates.steps.comparison import ALL_MAPS, ALPHA
-from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES
+from analysis.microstates.steps.comparison import ALL_MAPS, ALPHA, Comparison
+from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
+from analysis.recording import Recording
 from analysis.result import Chart
 from analysis.text import plotly_text
 
@@ -18,15 +17,15 @@ TITLES = MEASURES | SEQUENCE_MEASURES
 
 
 @step
-def durations(result: MicrostateResult) -> Chart:
-    segments = result.dynamics.segments
+def durations(dynamics: Dynamics, recordings: Sequence[Recording]) -> Chart:
+    segments = dynamics.segments
     segments = segments[segments.complete]
-    sample_ms = 1000 / min(recording.sfreq for recording in result.recordings)
+    sample_ms = 1000 / min(recording.sfreq for recording in recordings)
     top = segments.duration_ms.quantile(0.995) if len(segments) else sample_ms
     width = sample_ms * np.ceil(top / 30 / sample_ms)  # whole samples, or the bars would beat
     edges = np.arange(sample_ms / 2, top + width, width)
     data = []
-    for name, colour in zip(result.names, tints(result), strict=True):
+    for name, colour in colours(dynamics.names).items():
         own = segments.duration_ms[segments["map"] == name]
         data.append(
             {"x": edges[1:] - width / 2, "y": np.histogram(own, edges)[0] / max(len(own), 1)}
@@ -38,33 +37,41 @@ def durations(result: MicrostateResult) -> Chart:
 
 
 @step
-def transitions(result: MicrostateResult, condition: str = "") -> Chart:
-    table = result.dynamics.transitions
+def transitions(dynamics: Dynamics, condition: str = "") -> Chart:
+    table = dynamics.transitions
     table = table[table.condition == condition] if condition else table
-    names = list(result.names)
+    names = dynamics.names
+    means = table.groupby(["from_map", "to_map"])[["observed", "expected"]].mean()
     observed, expected = (
-        100 * table.groupby(["from_map", "to_map"])[column].mean().unstack()
-        .reindex(index=names, columns=names).to_numpy()
-        for column in ("observed", "expected")
-    )  # fmt: skip
+        100 * means[column].unstack().reindex(index=names, columns=names).to_numpy()
+        for column in means
+    )
     text = [
         ["" if np.isnan(a) else f"{a:.1f}<br>({b:.1f})" for a, b in zip(*rows, strict=True)]
         for rows in zip(observed, expected, strict=True)
     ]
     reach = max(float(np.nan_to_num(np.abs(observed - expected)).max()), 1.0)
     drawing = heat_map(
-        observed - expected, names, names, x="To map", y="From map", text=text, centred=True,
-        unit="observed − expected (%)", limits=(-reach, reach), height=max(360, 44 * len(names)),
-    )  # fmt: skip
+        observed - expected,
+        names,
+        names,
+        x="To map",
+        y="From map",
+        text=text,
+        centred=True,
+        unit="observed − expected (%)",
+        limits=(-reach, reach),
+        height=max(360, 44 * len(names)),
+    )
     caption = "Per cent of all transitions, and in brackets what a random order of segments gives."
     return Chart("Transitions", drawing, caption)
 
 
 @step
-def conditions(result: MicrostateResult, measure: str) -> Chart:
+def conditions(comparison: Comparison, measure: str) -> Chart:
     """Every subject as a point, joined across conditions, with the mean as a bar."""
-    values, tests = result.comparison.values[measure], result.comparison.tests
-    names, colour = list(values.columns), colours(result.comparison.conditions)
+    values, tests = comparison.values[measure], comparison.tests
+    names, colour = list(values.columns), colours(comparison.conditions)
     width = 0.8 / len(colour)
     offsets = {name: (i + 0.5) * width - 0.4 for i, name in enumerate(colour)}
     subjects = list(values.index.unique("subject"))
@@ -75,7 +82,7 @@ def conditions(result: MicrostateResult, measure: str) -> Chart:
             points = [(place + offsets[c] + jitter[subject], y) for (c, _), y in own[name].items()]
             links += [*sorted(points), (np.nan, np.nan)]
     x, y = np.array(links, dtype=np.float32).reshape(-1, 2).T
-    data: list[dict[str, Any]] = [
+    data: list[dict[str, object]] = [
         {"x": x, "y": y, "mode": "lines", "line": {"color": faded(GREY, 0.5), "width": 1}}
         | {"showlegend": False, "hoverinfo": "skip"}
     ]
@@ -96,9 +103,14 @@ def conditions(result: MicrostateResult, measure: str) -> Chart:
         f"{x} *" if least.get(n, 1) < ALPHA else x for x, n in zip(labels, names, strict=True)
     ]
     drawing = figure(
-        data, "Microstate", TITLES[measure], 420, xaxis=named_ticks(labels), barmode="overlay",
+        data,
+        "Microstate",
+        TITLES[measure],
+        420,
+        xaxis=named_ticks(labels),
+        barmode="overlay",
         showlegend=True,
-    )  # fmt: skip
+    )
     caption = "Each point is a subject, and each bar their mean."
     if len(least):
         caption += f" A star marks a corrected p below {ALPHA}."

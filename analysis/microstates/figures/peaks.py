@@ -1,16 +1,19 @@
 """The signals, their global field power and its peaks."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.arrays import Array
 from analysis.cache import step
 from analysis.figures import traces
 from analysis.figures.signals import POINTS_A_TRACE, min_max, span_marks, window
-from analysis.figures.style import BLUE, GREY, faded, figure, named_ticks
-from analysis.microstates.figures.maps import heads, tints
-from analysis.microstates.result import MicrostateResult
-from analysis.microstates.steps.peaks import gfp
+from analysis.figures.style import BLUE, GREY, colours, faded, figure, named_ticks
+from analysis.microstates.figures.maps import heads
+from analysis.microstates.steps.backfit import Segmentation
+from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.peaks import Peaks, gfp
+from analysis.recording import Recording
 from analysis.result import Chart
 from analysis.text import plotly_text
 
@@ -19,20 +22,25 @@ MOST_MARKERS = 2000
 
 
 @step
-def gfp_trace(result: MicrostateResult, index: int, start: float, length: float) -> Chart:
-    """A click carries the sample."""
-    recording = result.recordings[index]
+def gfp_trace(
+    recording: Recording,
+    fit: Segmentation,
+    peaks: Array,
+    names: Sequence[str],
+    start: float,
+    length: float,
+) -> Chart:
+    """`peaks` are samples of this recording. A click carries the sample."""
     view, sfreq = window(recording, start, length), recording.sfreq
-    power, labels = gfp(recording.data[:, view]), result.labels[index][view]
+    power, labels = gfp(recording.data[:, view]), fit.labels[view]
     start, coloured = view.start / sfreq, len(power) <= MOST_COLOURED_SAMPLES
     reduced, stride = min_max(power, MOST_COLOURED_SAMPLES if coloured else POINTS_A_TRACE)
     line = {"x0": start, "dx": stride / sfreq, "y": reduced.astype(np.float32)}
     line |= {"line": {"color": GREY, "width": 1}, "mode": "lines", "showlegend": False}
     data = [line | {"hoverinfo": "skip"}]
-    peaks = result.peaks.sample[result.peaks.recording == index] - view.start
-    peaks = peaks[(peaks >= 0) & (peaks < len(power))]
+    peaks = peaks[(peaks >= view.start) & (peaks < view.stop)] - view.start
     peaks = np.sort(peaks[np.argsort(-power[peaks])[:MOST_MARKERS]])
-    for state, (name, colour) in enumerate(zip(result.names, tints(result), strict=True)):
+    for state, (name, colour) in enumerate(colours(names).items()):
         own = peaks[labels[peaks] == state]
         if coloured:
             heights = np.where(labels == state, power, 0).astype(np.float32)
@@ -49,49 +57,55 @@ def gfp_trace(result: MicrostateResult, index: int, start: float, length: float)
         )
     stop = view.stop / sfreq
     drawing = figure(
-        data, "Time (s)", "GFP (µV)", 330, xaxis={"range": [start, stop]},
-        yaxis={"rangemode": "tozero"}, **span_marks(recording.bad_spans, start, stop),
-    )  # fmt: skip
+        data,
+        "Time (s)",
+        "GFP (µV)",
+        330,
+        xaxis={"range": [start, stop]},
+        yaxis={"rangemode": "tozero"},
+        **span_marks(recording.bad_spans, start, stop),
+    )
     caption = "Each dot is a peak, in the colour of its microstate. Click one for its scalp map."
     if len(peaks) == MOST_MARKERS:
         caption += f" Only the {MOST_MARKERS:,} highest are marked."
     return Chart("Global field power", drawing, caption)
 
 
-def instant_map(result: MicrostateResult, index: int, sample: int) -> Chart:
-    recording = result.recordings[index]
+def instant_map(recording: Recording, states: States, sample: int) -> Chart:
     values = recording.data[:, sample]
-    r = np.abs(result.maps @ values) / (np.linalg.norm(values) or 1)
+    r = np.abs(states.maps @ values) / (np.linalg.norm(values) or 1)
     title = f"{sample / recording.sfreq:.3f} s"
-    drawing = heads(result, values, [title], unit="µV", size=270)
-    caption = f"In {recording.name}. Most like map {result.names[r.argmax()]}: |r| = {r.max():.2f}."
+    drawing = heads(values, recording.channels, [title], unit="µV", size=270)
+    caption = f"In {recording.name}. Most like map {states.names[r.argmax()]}: |r| = {r.max():.2f}."
     return Chart("The field at that instant", drawing, caption)
 
 
 @step
-def channel_traces(result: MicrostateResult, index: int, start: float, length: float) -> Chart:
-    recording = result.recordings[index]
+def channel_traces(recording: Recording, start: float, length: float) -> Chart:
     view = window(recording, start, length)
     drawing = traces(
-        {"EEG": recording.data[:, view]}, recording.names, recording.sfreq,
-        view.start / recording.sfreq, spans=recording.bad_spans,
-    )  # fmt: skip
+        {"EEG": recording.data[:, view]},
+        recording.names,
+        recording.sfreq,
+        view.start / recording.sfreq,
+        spans=recording.bad_spans,
+    )
     caption = "The same stretch as it is analysed. GFP is the spread across these rows."
     return Chart("Channels", drawing, caption)
 
 
 @step
-def peak_counts(result: MicrostateResult) -> Chart:
-    names = [recording.name for recording in result.recordings]
-    counts = np.bincount(result.peaks.recording, minlength=len(names))
-    bars: dict[str, Any] = {
+def peak_counts(peaks: Peaks, recordings: Sequence[Recording]) -> Chart:
+    names = [recording.name for recording in recordings]
+    counts = np.bincount(peaks.recording, minlength=len(names))
+    bars = {
         "type": "bar",
         "y": counts,
         "marker": {"color": BLUE},
         "hoverinfo": "text",
+        "hovertext": [plotly_text(f"{a}: {n}") for a, n in zip(names, counts, strict=True)],
+        "text": counts.tolist() if len(names) <= 24 else None,
     }
-    bars |= {"hovertext": [plotly_text(f"{a}: {n}") for a, n in zip(names, counts, strict=True)]}
-    bars |= {"text": counts.tolist() if len(names) <= 24 else None}
     every = -(-len(names) // 40)
     ticks = named_ticks(names[::every], range(0, len(names), every))
     drawing = figure([bars], "Recording", "GFP peaks", 340, xaxis=ticks, margin={"t": 10})

@@ -8,18 +8,19 @@ from scipy import stats
 from analysis.arrays import subsample
 from analysis.cache import step
 from analysis.figures.style import BLUE, GREY, RED, faded, figure, panels
-from analysis.microstates.result import MicrostateResult
+from analysis.microstates.steps.outliers import Spread
 from analysis.result import Chart
 
 MOST_POINTS = 600
 
 
 @step
-def principal_components(result: MicrostateResult) -> Chart:
+def principal_components(spread: Spread, p: float, seed: int) -> Chart:
     """A click carries the peak's index."""
-    shown = subsample(len(result.peaks), MOST_POINTS, result.settings.seed)
-    scores, shares = result.spread.scores.astype(np.float32), np.r_[result.spread.explained, 0, 0]
-    groups = {"ordinary": (BLUE, ~result.outliers[shown]), "outlier": (RED, result.outliers[shown])}
+    shown = subsample(len(spread.scores), MOST_POINTS, seed)
+    scores, shares = spread.scores.astype(np.float32), np.r_[spread.explained, 0, 0]
+    far = spread.outliers(p)[shown]
+    groups = {"ordinary": (BLUE, ~far), "outlier": (RED, far)}
     pairs = list(combinations(range(3), 2))
     columns = [
         [
@@ -33,15 +34,15 @@ def principal_components(result: MicrostateResult) -> Chart:
     ]
     titles = [tuple(f"PC {i + 1} (µV), {shares[i]:.0%}" for i in pair) for pair in pairs]
     caption = f"Each point is a peak. These three hold {shares[:3].sum():.1%} of the variance."
-    if len(shown) < len(result.peaks):
-        caption += f" A seeded subsample: {len(shown):,} of {len(result.peaks):,} peaks."
+    if len(shown) < len(spread.scores):
+        caption += f" A seeded subsample: {len(shown):,} of {len(spread.scores):,} peaks."
     drawing = panels(columns, [(x, y) for x, y in titles], 370)
     return Chart("Principal components", drawing, caption)
 
 
 @step
-def variance_explained(result: MicrostateResult) -> Chart:
-    shares = result.spread.explained[:20]
+def variance_explained(spread: Spread) -> Chart:
+    shares = spread.explained[:20]
     numbers = np.arange(1, len(shares) + 1)
     data = [
         {"type": "bar", "x": numbers, "y": shares, "name": "each", "marker": {"color": BLUE}},
@@ -52,8 +53,7 @@ def variance_explained(result: MicrostateResult) -> Chart:
 
 
 @step
-def distances(result: MicrostateResult) -> Chart:
-    spread, p = result.spread, result.settings.outlier_p
+def distances(spread: Spread, p: float) -> Chart:
     limit = spread.limit(p)
     top = max(float(np.quantile(spread.distances, 0.998)), 1.2 * limit)
     width = limit / np.ceil(50 * limit / top)  # so that the limit falls between two bars
@@ -70,7 +70,7 @@ def distances(result: MicrostateResult) -> Chart:
     ]
     data.append({"x": middles, "y": expected, "name": "if Gaussian", "line": {"color": GREY}})
     caption = (
-        f"{result.outliers.mean():.1%} of the peaks lie beyond {limit:.1f}, where Gaussian maps "
+        f"{spread.outliers(p).mean():.1%} of the peaks lie beyond {limit:.1f}, where Gaussian maps "
         f"would leave {100 * p:g}%. The last bar holds all that are farther."
     )
     drawing = figure(data, "Mahalanobis distance (SD)", "Peaks", barmode="overlay")

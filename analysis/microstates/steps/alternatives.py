@@ -29,6 +29,7 @@ class Sample:
     maps: Array  # unit length
     total: int
     ignore_polarity: bool
+    seed: int
 
     def distances(self) -> Array:
         """1 − |r|, or the cosine distance 1 − r."""
@@ -62,7 +63,7 @@ class Partition:
 @step
 def draw_sample(peaks: Peaks, most: int, ignore_polarity: bool, seed: int) -> Sample:
     maps = normalised(peaks.maps[subsample(len(peaks), most, seed)])
-    return Sample(maps, len(peaks), ignore_polarity)
+    return Sample(maps, len(peaks), ignore_polarity, seed)
 
 
 @step
@@ -85,13 +86,13 @@ def kmedoids(distances: Array, k: int, seed: int) -> Array:
 
 
 @step
-def partition(sample: Sample, maps: Array, method: str, seed: int) -> Partition:
+def partition(sample: Sample, maps: Array, method: str) -> Partition:
     k, reference = len(maps), assign(sample.maps, maps).labels
     if method == KMEANS:
         return Partition(reference, maps)
     if method == KMEDOIDS:
         distances = sample.distances()
-        labels = distances[kmedoids(distances, min(k, len(distances)), seed)].argmin(axis=0)
+        labels = distances[kmedoids(distances, min(k, len(distances)), sample.seed)].argmin(axis=0)
     else:
         labels = hierarchy.fcluster(grow_trees(sample)[method].linkage, k, "maxclust") - 1
     labels = linear_sum_assignment(confusion(labels, reference, k), maximize=True)[1][labels]

@@ -32,7 +32,7 @@ class Comparison:
 
 
 def subject_values(dynamics: Dynamics) -> pd.DataFrame:
-    sequences, names = dynamics.sequences, dynamics.metrics["map"].unique()
+    sequences, names = dynamics.sequences, dynamics.names
     columns = [(m, name) for m in MEASURES for name in names]
     columns += [(m, ALL_MAPS) for m in SEQUENCE_MEASURES]
     blocks = [dynamics.metrics[m].to_numpy().reshape(len(sequences), -1) for m in MEASURES]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ SEQUENCE_MEASURES = {
     "transition_entropy_bits": "Entropy of the next map (bits)",
 }
 
+Columns = dict[str, Array | float | str]
+
 
 class Segments(NamedTuple):
     state: Array
@@ -47,6 +49,10 @@ class Dynamics:
     sequences: pd.DataFrame  # one row
     transitions: pd.DataFrame  # a row for each ordered pair of maps
     segments: pd.DataFrame  # a row for each segment
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.metrics["map"].unique())
 
 
 def find_segments(labels: Array, spans: Sequence[tuple[int, int]]) -> Segments:
@@ -87,9 +93,9 @@ def entropy(counts: Array) -> float:
     return float(entr(_over(counts, counts.sum())).sum() / np.log(2))
 
 
-def _over(part: Any, whole: Any) -> Any:
+def _over(part: Array | float, whole: Array | float) -> Array:
     """A ratio that is NaN where there is nothing to divide by."""
-    return part / np.where(whole > 0, whole, np.nan)
+    return np.divide(part, np.where(whole > 0, whole, np.nan))
 
 
 @step
@@ -100,19 +106,19 @@ def measure(
     states: States,
     peaks: Peaks,
 ) -> Dynamics:
-    tables: list[list[dict[str, Any]]] = [[], [], [], []]
+    tables: list[list[Columns]] = [[], [], [], []]
     for part in parts:
         recording = recordings[part.recording]
         own = peaks.only(peaks.recording == part.recording)
         at_peaks = np.abs(own.maps[part.inside[own.sample]] @ states.maps.T).argmax(axis=1)
-        who = {"recording": recording.name, "subject": recording.subject}
+        who: Columns = {"recording": recording.name, "subject": recording.subject}
         found = _describe(segmentations[part.recording], part, recording.sfreq, states, at_peaks)
         for table, columns in zip(tables, found, strict=True):
             table.append(who | {"condition": part.condition} | columns)
     return Dynamics(*map(_stack, tables))
 
 
-def _stack(blocks: list[dict[str, Any]]) -> pd.DataFrame:
+def _stack(blocks: list[Columns]) -> pd.DataFrame:
     """Blocks of columns one under another. A single value fills its block's column."""
     filled = [np.broadcast_arrays(*map(np.atleast_1d, block.values())) for block in blocks]
     columns = map(np.concatenate, zip(*filled, strict=True))
@@ -121,7 +127,7 @@ def _stack(blocks: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _describe(
     fit: Segmentation, part: Part, sfreq: float, states: States, at_peaks: Array
-) -> tuple[dict[str, Any], ...]:
+) -> tuple[Columns, ...]:
     names, k = np.array(states.names), len(states.names)
     segments = find_segments(fit.labels, part.spans)
     chosen = part.inside & (fit.labels != UNLABELLED)
@@ -130,7 +136,7 @@ def _describe(
     samples, n_segments = (np.bincount(x, minlength=k) for x in (labels, segments.state))
     whole, durations = segments.state[segments.complete], 1000 * segments.length / sfreq
     correlation = np.sqrt(explained / fit.power[chosen])
-    metrics = {
+    metrics: Columns = {
         "map": names,
         "gev": _over(np.bincount(labels, explained, k), power),
         "coverage": _over(samples, len(labels)),
@@ -143,7 +149,7 @@ def _describe(
         "n_segments": n_segments,
     }
     observed = count_transitions(segments, k)
-    sequence = {
+    sequence: Columns = {
         "seconds": part.inside.sum() / sfreq,
         "n_peaks": len(at_peaks),
         "gev_before_smoothing": _over(fit.best[part.inside].sum(), power),
@@ -153,14 +159,14 @@ def _describe(
         "transition_entropy_bits": entropy(observed) - entropy(observed.sum(axis=1)),
     }
     source, target = np.nonzero(1 - np.eye(k))
-    transitions = {
+    transitions: Columns = {
         "from_map": names[source],
         "to_map": names[target],
         "count": observed[source, target],
         "observed": _over(observed, observed.sum())[source, target],
         "expected": _over(expected_transitions(observed), observed.sum())[source, target],
     }
-    listed = {
+    listed: Columns = {
         "map": names[segments.state],
         "onset_s": segments.start / sfreq,
         "duration_ms": durations,

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from numba import njit
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Array
 from analysis.errors import UserError
@@ -25,7 +25,7 @@ class Clustering:
     gev: float  # global explained variance, 0 to 1
 
 
-def modified_kmeans(maps: Any, k: int, n_restarts: int = 100, seed: int = 0) -> Clustering:
+def modified_kmeans(maps: ArrayLike, k: int, n_restarts: int = 100, seed: int = 0) -> Clustering:
     """Cluster (samples, channels) into the `k` maps that explain most variance, ignoring polarity.
 
     Samples are average-referenced first. The best of `n_restarts` is returned, with its maps in

@@ -1,5 +1,6 @@
 """Names and an order for the maps, by matching them to a template."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, count
 from string import ascii_uppercase
@@ -9,8 +10,9 @@ from scipy.optimize import linear_sum_assignment
 
 from analysis.arrays import Array
 from analysis.cache import step
-from analysis.microstates.steps.templates import NamedMaps
-from analysis.microstates.steps.topography import correlations
+from analysis.microstates.steps.templates import NamedMaps, Template
+from analysis.microstates.steps.topography import correlations, normalised
+from analysis.recording import Channel
 
 MIN_CHANNELS = 4  # on three, any map lies close to some template
 
@@ -58,3 +60,15 @@ def name_maps(maps: Array, template: NamedMaps) -> States:
     free = (name for name in spare if name not in template.names)
     names = (*(template.names[i] for i in wanted), *(next(free) for _ in others))
     return States(names, maps[order] * signs[:, None], template.names, np.abs(r[order]))
+
+
+@step
+def lay_template(
+    template: Template, channels: Sequence[Channel], k: int
+) -> tuple[tuple[Channel, ...], States]:
+    """The template's own maps, on the channels that it reaches."""
+    names, maps = template.at(channels, template.exactly(k))
+    reached = np.isfinite(maps[0])
+    maps = normalised(maps[:, reached])
+    kept = tuple(c for c, has in zip(channels, reached, strict=True) if has)
+    return kept, States(names, maps, names, np.abs(maps @ maps.T))

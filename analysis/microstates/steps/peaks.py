@@ -9,7 +9,6 @@ from scipy import signal
 from analysis.arrays import Array
 from analysis.cache import step
 from analysis.errors import UserError
-from analysis.microstates.steps.topography import mean_map
 from analysis.recording import Recording
 from analysis.text import count
 
@@ -59,7 +58,3 @@ def find_peaks(recordings: Sequence[Recording]) -> Peaks:
     maps = np.vstack([r.data[:, own].T for r, own in zip(recordings, samples, strict=True)])
     subjects = np.array([recording.subject for recording in recordings])
     return Peaks(maps, owner, np.concatenate(samples), subjects[owner])
-
-
-def subject_means(peaks: Peaks, ignore_polarity: bool) -> dict[str, Array]:
-    return {name: mean_map(maps, ignore_polarity) for name, maps in peaks.by_subject().items()}

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.cache import step
+from analysis.cleaning import working_copy
 from analysis.electrodes import placed, same_electrodes
 from analysis.errors import UserError
 from analysis.microstates.steps.topography import centred
-from analysis.preprocess import band_pass
 from analysis.recording import Channel, Recording
 from analysis.text import count
 
@@ -45,8 +45,7 @@ def prepare(
     recording: Recording, channels: tuple[Channel, ...], band: tuple[float, float]
 ) -> Recording:
     """The signals that every later step reads. A recording with no subject is its own subject."""
-    bare = replace(recording, truth=None, breaks=recording.bad_spans)
-    filtered = band_pass(bare.pick([channel.name for channel in channels]), *band)
+    filtered = working_copy(recording, [channel.name for channel in channels], band=band)
     subject = recording.subject or recording.name
     own = zip(filtered.channels, channels, strict=True)
     located = tuple(c._replace(position=c.position or shared.position) for c, shared in own)

@@ -1,9 +1,8 @@
 """Silhouettes on the distance 1 − |r|, tile by tile, with no n × n matrix."""
 
-from typing import Any
-
 import numpy as np
 from numba import njit
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Array
 from analysis.errors import UserError
@@ -15,7 +14,7 @@ TASKS = 8
 RESOLUTION = 1e-6  # of a float32 correlation; maps closer than this are the same map
 
 
-def silhouette(maps: Any, labels: Any) -> Array:
+def silhouette(maps: ArrayLike, labels: ArrayLike) -> Array:
     """One value for each row of (samples, channels), from −1 to 1 (Rousseeuw 1987).
 
     The value is (b − a) / max(a, b), where a is the mean of 1 − |r| to the sample's own cluster

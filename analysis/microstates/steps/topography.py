@@ -1,8 +1,7 @@
 """Scalp maps as vectors: rows of a (maps, channels) array."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Array
 from analysis.errors import UserError
@@ -10,7 +9,7 @@ from analysis.errors import UserError
 TILE = 256  # samples that the kernels hold in the first-level cache
 
 
-def checked(maps: Any) -> Array:
+def checked(maps: ArrayLike) -> Array:
     """A float64 copy of (samples, channels), average-referenced, with its largest value near 1."""
     try:
         if np.iscomplexobj(maps):

@@ -30,7 +30,7 @@ def number_of_maps(page: MethodPage) -> None:
         if k := clicked_id(point):
             page.change(k=k)
 
-    show(clusters.criteria(page.result), on_click=clicked)
+    show(clusters.criteria(page.result.selection), on_click=clicked)
     st.caption("Click a point to use that k.")
     how_it_works(
         r"The cross-validation criterion is $\mathrm{CV}=\hat\sigma^2\left(\frac{C-1}{C-1-k}"
@@ -41,13 +41,13 @@ def number_of_maps(page: MethodPage) -> None:
 
 def microstate_maps(page: MethodPage) -> None:
     result = page.result
-    show(maps.microstate_maps(result))
+    show(result.main_chart())
     charts = []
     if result.states.template_names and not result.fitted_to_template:
-        charts.append(maps.template_match(result))
+        charts.append(maps.template_match(result.states, result.template))
     if result.recovery:
-        charts.append(maps.state_confusion(result, result.recovery))
-        show(maps.planted_maps(result, result.recovery))
+        charts.append(maps.state_confusion(result.recovery, result.names))
+        show(maps.planted_maps(result.recovery, result.recordings[0].channels))
     if charts:
         side_by_side(*charts)
     help = "Load it under Template, in the sidebar, to fit other recordings to these maps."
@@ -61,7 +61,8 @@ def microstate_maps(page: MethodPage) -> None:
 
 
 def silhouettes(page: MethodPage) -> None:
-    side_by_side(*(clusters.silhouettes(page.result, kept) for kept in (True, False)))
+    result = page.result
+    side_by_side(*(clusters.silhouettes(result.profile(x), result.names, x) for x in (True, False)))
     how_it_works(
         r"$s=\frac{b-a}{\max(a,b)}$, where $a$ is a peak's mean distance $1-|r|$ to its own "
         "cluster and $b$ to the nearest other. Both profiles use the same maps."
@@ -73,10 +74,12 @@ def embedding(page: MethodPage) -> None:
         help = "PCA is linear and quick. t-SNE and UMAP keep neighbours together, and take longer."
         kind = choose("Embedding", EMBEDDINGS, "microstates.embedding", help)
         colouring = choose(
-            "Colour by", clusters.COLOURINGS, "microstates.colouring",
+            "Colour by",
+            clusters.COLOURINGS,
+            "microstates.colouring",
             "Clumps of one subject mean that people differ more than microstates do.",
-        )  # fmt: skip
-    show_peaks(page, *(clusters.embedding(page.result, kind, colouring, x) for x in (True, False)))
+        )
+    show_peaks(page, *(page.result.embedding_chart(kind, colouring, x) for x in (True, False)))
     how_it_works(
         "The distance between two maps is $1-|r|$ where polarity is ignored, and otherwise $1-r$. "
         r"PCA takes no distance, so to ignore polarity it works on $xx^\top$, which $-x$ shares. "
@@ -86,17 +89,18 @@ def embedding(page: MethodPage) -> None:
 
 def other_clusterings(page: MethodPage) -> None:
     result, methods = page.result, [KMEANS, *LINKAGES, KMEDOIDS]
+    sample, states, channels = result.sample(), result.states, result.recordings[0].channels
     left, right = st.columns(2, gap="large")
     with left:
         first = methods[pick("Compare", methods, "microstates.first", "The rows of the matrix.")]
-        show(clusters.prototypes(result, first), "microstates.prototypes.first")
+        show(clusters.prototypes(sample, states, channels, first), "microstates.prototypes.first")
     with right:
         others = [method for method in methods[::-1] if method != first]
         second = others[pick("With", others, "microstates.second", "The columns of the matrix.")]
-        show(clusters.prototypes(result, second), "microstates.prototypes.second")
+        show(clusters.prototypes(sample, states, channels, second), "microstates.prototypes.second")
     left, right = st.columns(2, gap="large")
     with left:
-        show(clusters.agreement(result, first, second))
+        show(clusters.agreement(sample, states, first, second))
     with right:
         st.markdown("#### Each against the microstates", anchors=False)
         titles = ["Clustering", "Adjusted Rand index", "Cophenetic correlation"]
@@ -104,7 +108,7 @@ def other_clusterings(page: MethodPage) -> None:
     linkage = choose(
         "Dendrogram", list(LINKAGES)[::-1], "microstates.tree", "How clusters are joined."
     )
-    show(clusters.tree(result, linkage))
+    show(clusters.tree(sample, states, linkage))
     how_it_works(
         "k-medoids picks $k$ of the peaks as centres. Hierarchical clustering keeps joining the "
         "two nearest clusters, judged by their mean distance (average), their farthest pair "

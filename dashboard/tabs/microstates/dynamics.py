@@ -12,11 +12,19 @@ from dashboard.display import download, how_it_works, message, numbers, show, ta
 from dashboard.page import MethodPage
 
 _TESTS = {
-    "map": "Map", "first": "First", "second": "Second", "paired": "Paired",
-    "n_first": "n first", "n_second": "n second", "difference": "Second − first",
-    "ci_low": "95% low", "ci_high": "95% high", "effect_size": "Cohen's d", "p": "p",
+    "map": "Map",
+    "first": "First",
+    "second": "Second",
+    "paired": "Paired",
+    "n_first": "n first",
+    "n_second": "n second",
+    "difference": "Second − first",
+    "ci_low": "95% low",
+    "ci_high": "95% high",
+    "effect_size": "Cohen's d",
+    "p": "p",
     "p_corrected": "p corrected",
-}  # fmt: skip
+}
 
 
 def sequence(page: MethodPage) -> None:
@@ -29,14 +37,16 @@ def sequence(page: MethodPage) -> None:
             Number("GEV after smoothing", after, "What steadier labels leave of it.", "{:.1%}"),
             Number("Unlabelled", means["unlabelled"], "Below the least correlation.", "{:.1%}"),
             Number(
-                "Entropy", means["entropy_bits"],
-                f"Of the labels. The most, log₂ {result.k}, means equal coverage.", "{:.2f} bits",
+                "Entropy",
+                means["entropy_bits"],
+                f"Of the labels. The most, log₂ {result.k}, means equal coverage.",
+                "{:.2f} bits",
             ),
         ]
-    )  # fmt: skip
+    )
     left, right = st.columns(2, gap="large")
     with left:
-        show(dynamics.durations(result))
+        show(dynamics.durations(result.dynamics, result.recordings))
         by_map = result.metrics.groupby("map", sort=False)[list(MEASURES)[:4]].mean()
         table(
             by_map.reset_index().set_axis(
@@ -52,7 +62,7 @@ def sequence(page: MethodPage) -> None:
             pick("Condition", choices, "microstates.condition", help) if len(choices) > 2 else 0
         )
         with area:
-            show(dynamics.transitions(result, choices[chosen] if chosen else ""))
+            show(dynamics.transitions(result.dynamics, choices[chosen] if chosen else ""))
     how_it_works(
         "Back-fitting gives every sample the map with the highest $|r|$. Smoothing adds a pull "
         "towards the labels nearby, and a segment that is still too short is split between its "
@@ -71,10 +81,12 @@ def conditions(page: MethodPage) -> None:
     chosen = list(page.settings.condition_annotations)
     if names := annotation_names(result.recordings):
         right.multiselect(
-            "Annotations as conditions", names, help="Compare spans within each file instead.",
+            "Annotations as conditions",
+            names,
+            help="Compare spans within each file instead.",
             **mirror("microstates.marks", chosen, lambda x: page.change(condition_annotations=x)),
-        )  # fmt: skip
-    show(dynamics.conditions(result, measure))
+        )
+    show(dynamics.conditions(result.comparison, measure))
     tests = result.comparison.tests
     if len(tests):
         shown = tests[tests.measure == measure][list(_TESTS)].rename(columns=_TESTS)

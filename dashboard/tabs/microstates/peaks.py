@@ -27,12 +27,12 @@ def gfp_peaks(page: MethodPage) -> None:
         sample = first + int(np.argmax(result.segmentations[index].power[first : last + 1]))
     trace, instant = st.columns([3, 1])
     with trace:
-        show(peaks.gfp_trace(result, index, view.start, view.length), on_click=clicked)
+        show(result.gfp_chart(index, view.start, view.length), on_click=clicked)
     with instant:
-        show(peaks.instant_map(result, index, sample))
-    show(peaks.channel_traces(result, index, view.start, view.length))
-    show(peaks.peak_counts(result))
-    show(maps.subject_maps(result))
+        show(peaks.instant_map(recording, result.states, sample))
+    show(peaks.channel_traces(recording, view.start, view.length))
+    show(peaks.peak_counts(result.peaks, result.recordings))
+    show(maps.subject_maps(result.peaks, recording.channels, result.settings.ignore_polarity))
     how_it_works(
         r"After the band-pass and the average reference, global field power is the standard "
         r"deviation over the $C$ channels, $\mathrm{GFP}(t)=\sqrt{\frac1C\sum_c x_c(t)^2}$. At its "
@@ -58,15 +58,16 @@ def show_peaks(page: MethodPage, *charts: Chart) -> None:
     if index >= len(result.recordings) or sample >= result.recordings[index].n_samples:
         st.caption("Click a point to see that peak's scalp map and its place in the recording.")
         return
-    around = peaks.gfp_trace(result, index, sample / result.recordings[index].sfreq - 0.5, 1.0)
+    around = result.gfp_chart(index, sample / result.recordings[index].sfreq - 0.5, 1.0)
     around = Chart("The second around it", around.figure, "The clicked peak is at the centre.")
-    side_by_side(around, peaks.instant_map(result, index, sample), widths=[3, 1])
+    instant = peaks.instant_map(result.recordings[index], result.states, sample)
+    side_by_side(around, instant, widths=[3, 1])
 
 
 def outliers(page: MethodPage) -> None:
-    result = page.result
-    show_peaks(page, spread.principal_components(result))
-    side_by_side(spread.variance_explained(result), spread.distances(result))
+    result, p = page.result, page.result.settings.outlier_p
+    show_peaks(page, spread.principal_components(result.spread, p, result.settings.seed))
+    side_by_side(spread.variance_explained(result.spread), spread.distances(result.spread, p))
     left_out = page.settings.drop_outliers
     label = "Put the outliers back" if left_out else "Leave the outliers out"
     if st.button(label, help="The same switch is in the sidebar, under Outliers, with p."):
