@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from analysis.digest import digest
-from analysis.io.meanings import OTHER, TITLE, Target, meanings_table
+from analysis.io.meanings import OTHER, OVERRULED, TITLE, Target, meanings_table
+from dashboard.display import message
 from dashboard.page import MethodPage
 
 
@@ -24,7 +25,10 @@ def label_meanings(page: MethodPage, target: Target, chosen: Sequence[str]) -> N
     )
     st.caption(f"Double-click a meaning to change it. What is not understood is no {target}.")
     own = page.settings.label_meanings
-    if len(changed := edited[edited.meaning != table.meaning]):
+    changed = edited[edited.meaning != table.meaning]
+    if (changed.reason == OVERRULED).any():
+        message("Annotations count only once you forget the label file, or your marks.", "info")
+    if len(changed := changed[changed.reason != OVERRULED]):
         new = dict(zip(changed.description, changed.meaning, strict=True))
         kept = [entry for entry in own if entry.rpartition("=")[0] not in new]
         page.change(label_meanings=(*kept, *map("=".join, new.items())))

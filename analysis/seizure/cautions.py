@@ -198,14 +198,17 @@ def of_windows(tracks: Sequence[Track], windows: Sequence[Windows]) -> Iterator[
                 "window. No seizure can be found there.",
                 track.name,
             )
-        names, baseline = np.array(one.channels), baselines(one.levels)
+        names = np.array(one.channels)
         if len(flat := names[np.isnan(one.levels).any(axis=0)]):
             yield note(f"Flat in some windows, and left out there: {listing(flat)}.", track.name)
+        # In a seizure, the loudest channel may be the focus.
+        between = ~label_windows(one.onsets, track.window_s, track.seizures or ())
+        baseline = baselines(one.levels[between])
         size = baseline / quantiles(baseline[None], [0.5])[0]
         if odd := tuple(names[(size < 1 / ODD) | (size > ODD)].tolist()):
             yield doubt(
                 f"Far quieter or louder than the other channels, which shifts the features: "
-                f"{listing(odd)}. Mark a faulty channel bad.",
+                f"{listing(odd)}. Look at the signal, and mark a faulty channel bad.",
                 track.name,
                 remedy=Remedy("Mark as bad", bad_channels={track.name: odd}),
             )
