@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
-from analysis.text import listing
+from analysis.text import listing, readable
 
 Level = Literal["doubt", "note"]
 
@@ -62,7 +62,7 @@ class Noted(Protocol):
 def inherited(recordings: Iterable[Noted]) -> list[Caution]:
     """The cautions that recordings bring with them, from reading and from earlier cleaning."""
     return [
-        Caution("doubt" if isinstance(text, Doubt) else "note", str(text), (recording.name,))
+        Caution("doubt" if isinstance(text, Doubt) else "note", readable(text), (recording.name,))
         for recording in recordings
         for text in recording.notes
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from analysis.electrodes import standard_positions
 from analysis.errors import UserError
 from analysis.io import tidy_spans
+from analysis.io.design import Guess
 from analysis.io.names import standard_name
 from analysis.recording import CHANNEL_TYPES, Annotation, Channel, Recording
 
@@ -21,15 +22,17 @@ def edit(
     channels: Mapping[str, Mapping[str, Any]] | None = None,
     labels: Iterable[Span] | None = None,
     bad_spans: Iterable[Span] = (),
+    guessed: bool = False,
 ) -> Recording:
     """A copy with these changes.
 
     `channels` maps a channel's present name to its new `name`, `type` or `bad`.
-    Spans are (onset, duration, description) in seconds.
+    Spans are (onset, duration, description) in seconds. A `guessed` subject and condition put in
+    doubt the results that depend on them.
     """
     changes: dict[str, Any] = {}
     if subject is not None:
-        changes["subject"] = subject
+        changes["subject"] = Guess(subject) if guessed else subject
     if condition is not None:
         changes["condition"] = condition
     if channels:

@@ -126,8 +126,8 @@ class Recording:
         """The good EEG channels alone."""
         if not (rows := self.indices()):
             raise UserError(
-                f"{self.name} has no usable EEG channel. Set the type of its EEG channels "
-                "on the Recordings page, or with --eeg."
+                f"{self.name} has no usable EEG channel. Choose its EEG channels "
+                'with the reading option "EEG channels".'
             )
         return self.pick(rows)
 

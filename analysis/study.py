@@ -22,6 +22,7 @@ from analysis.io import (
     with_labels,
     with_positions,
 )
+from analysis.io.design import Guess
 from analysis.io.formats import parts_of
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing, preprocess
@@ -30,6 +31,9 @@ from analysis.recording import Recording
 from analysis.result import Result
 from analysis.settings import Settings
 from analysis.simulate import Simulation
+from analysis.text import readable
+
+_DESIGN = {"subject", "condition", "guessed"}
 
 
 class Edits(BaseModel):
@@ -42,6 +46,7 @@ class Edits(BaseModel):
     channels: dict[str, dict[str, str | bool]] = {}
     labels: tuple[Span, ...] | None = None
     bad_spans: tuple[Span, ...] = ()
+    guessed: bool = False  # subject and condition come from the file's name, unconfirmed
 
 
 @dataclass(frozen=True)
@@ -54,21 +59,24 @@ class File:
 
     @classmethod
     def of(cls, row: StudyRow, options: ReadOptions | None = None) -> "File":
-        edits = Edits(subject=row.subject, condition=row.condition)
+        guessed = isinstance(row.subject, Guess)
+        edits = Edits(subject=str(row.subject), condition=row.condition, guessed=guessed)
         return cls(row.file, options or ReadOptions(), row.labels, edits=edits)
 
     @property
     def name(self) -> str:
-        return self.path.name.removesuffix(snapshot.SUFFIX)
+        return readable(self.path.name.removesuffix(snapshot.SUFFIX))
 
     @property
     def streams(self) -> bool:
-        by_hand = self.edits.model_dump(exclude_defaults=True).keys() - {"subject", "condition"}
+        by_hand = self.edits.model_dump(exclude_defaults=True).keys() - _DESIGN
         return not (by_hand or self.positions or self.path.suffix == snapshot.SUFFIX)
 
     def open(self) -> Source:
         source = open_recording(self.path, **self.options.differences(ReadOptions()))
         named = self.edits.model_dump(exclude_defaults=True)
+        if named.pop("guessed", False):
+            named["subject"] = Guess(named.get("subject", source.subject))
         return replace(with_labels(source, self.labels) if self.labels else source, **named)
 
     def read_alone(self) -> Recording:
@@ -131,7 +139,8 @@ class Study:
         return [self.example_edits.get(key, Edits()) for key in self._example_keys()]
 
     def edited(self, index: int, **changes: Any) -> "Study":
-        """The study with some of one recording's edits replaced."""
+        """The study with some of one recording's edits replaced. What is set is no guess."""
+        changes = {"guessed": False} | changes if changes.keys() & _DESIGN else changes
         edits = Edits(**(dict(self.edits()[index]) | changes))
         if self.files:
             return self.with_file(index, edits=edits)
@@ -144,6 +153,11 @@ class Study:
         as_read = dict(zip(edit(original, channels=edits).names, original.names, strict=True))
         marked = {as_read[name]: edits.get(as_read[name], {}) | {"bad": True} for name in names}
         return self.edited(index, channels=edits | marked)
+
+    def confirmed(self) -> "Study":
+        """The study with its subjects and conditions taken as right."""
+        sure = [replace(f, edits=f.edits.model_copy(update={"guessed": False})) for f in self.files]
+        return replace(self, files=tuple(sure))
 
     def with_file(self, index: int, **changes: Any) -> "Study":
         files = list(self.files)

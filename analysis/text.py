@@ -10,6 +10,11 @@ import pandas as pd
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
+def readable(text: object) -> str:
+    """A file's name may hold bytes that are not UTF-8, which no output takes. Most are Latin-1."""
+    return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), str(text))
+
+
 def plotly_text(text: object) -> str:
     """Plotly reads tags, `%{…}` templates and `$…$` in titles, names and hover text."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
@@ -17,7 +22,7 @@ def plotly_text(text: object) -> str:
 
 def markdown_text(text: object) -> str:
     """Escape Markdown, and break what Streamlit would still turn into a link or an emoji."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", readable(text))
     return re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.))", "\\1\u2060", escaped)
 
 
@@ -41,7 +46,7 @@ def csv_bytes(table: pd.DataFrame, separator: str = ",") -> bytes:
 
 def file_stem(text: str, most: int = 150) -> str:
     """A name that is safe as part of a file name on any system."""
-    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(". ")[:most] or "recording"
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", readable(text)).strip(". ")[:most] or "recording"
 
 
 def unique(names: Iterable[str], pattern: str = "{} ({})") -> list[str]:

@@ -11,7 +11,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from analysis.errors import UserError
-from analysis.io import guess_study, store_uploads
+from analysis.io import StudyRow, guess_study, store_uploads
+from analysis.io.fences import in_reach
+from analysis.io.studies import is_study_table, rows_about
 from analysis.share.project import read_project
 from analysis.share.recipe import MissingFiles
 from analysis.study import File
@@ -61,12 +63,30 @@ def _receive(paths: list[Path]) -> None:
     space = workspace()
     projects = [path for path in paths if path.suffix.lower() == ".eeglens"]
     paths = _into_inbox([path for path in paths if path not in projects])
+    space.forget_held()  # a sidecar changes how an open recording reads
+    awaited = space.awaited
     if projects:
         open_project(projects[0])
-    elif space.awaited:
-        when_files_are_there(space.awaited.what, space.awaited.restore)
-    elif paths:
-        _add_from_inbox(paths)
+    elif awaited:
+        when_files_are_there(awaited.what, awaited.restore)
+    if not paths or projects or space.awaited:
+        return
+    before = space.study, list(space.incoming)
+    rows = guess_study([space.inbox], uploaded=True) if space.inbox else []
+    for row in rows:
+        _take_row(row, paths, restored=bool(awaited))
+    space.guessed = {row.file: row for row in rows}
+    used = {row.labels for row in rows}
+    space.unread = [(file, error) for file, error in space.unread if file.path not in used]
+    for table in filter(is_study_table, paths):
+        _apply_table(table)
+    if not awaited and before[0] is space.study and before[1] == space.incoming:
+        space.notify(
+            f"There is no new recording in {listing(path.name for path in paths)}. A label file or "
+            "a study table applies once a recording that it names is open; to pair them yourself, "
+            "use the Reading tab under Recordings.",
+            "info",
+        )
 
 
 def _into_inbox(paths: list[Path]) -> list[Path]:
@@ -94,42 +114,51 @@ def _clashes(path: Path, inbox: Path, name: Path) -> bool:
     return (inbox / name).exists() and not filecmp.cmp(path, inbox / name, shallow=False)
 
 
-def _add_from_inbox(new: list[Path]) -> None:
+def _take_row(row: StudyRow, new: list[Path], *, restored: bool) -> None:
+    """Queue a file of the inbox, or let an open one learn from the `new` files.
+
+    What the user typed or confirmed stays, and so does all that a link has just `restored`.
+    """
     space = workspace()
-    assert space.inbox
-    before = {row.file: row for row in space.guessed}
-    rows = guess_study([space.inbox], uploaded=True)
-    space.guessed = rows
-    waiting = {file.path: file for file, _ in space.unread}
     opened = [file.path for file in space.study.files]
-    changed = False
-    for row in rows:
-        if row.file in opened:
-            # A later label file or study table speaks of it; what the user typed stays.
-            index, old = opened.index(row.file), before.get(row.file, row)
-            edits = space.study.files[index].edits
-            guesses = {
-                name: getattr(row, name)
-                for name in ("subject", "condition")
-                if getattr(edits, name) == getattr(old, name)
-            }
-            space.study = space.study.edited(index, **guesses)
-            if row.labels and row.labels != old.labels:
-                space.study = space.study.with_file(index, labels=row.labels)
-                space.notify(f"{row.file.name} now has the labels of {row.labels.name}.", "info")
-            changed |= row != old
-        elif row.file in new or row.file in waiting or row.file not in before:
-            add([File.of(row, waiting[row.file].options if row.file in waiting else None)])
-            changed = True
-    used = {row.labels for row in rows}
-    space.unread = [(file, error) for file, error in space.unread if file.path not in used]
-    if not changed:
-        space.notify(
-            f"There is no new recording in {listing(path.name for path in new)}. A label file or a "
-            "study table applies once a recording that it names is open; to pair them yourself, "
-            "use the Reading tab under Recordings.",
-            "info",
-        )
+    old = space.guessed.get(row.file)
+    if row.file not in opened:
+        waiting = {file.path: file.options for file, _ in space.unread}
+        if not restored and (row.file in new or row.file in waiting or not old):
+            add([File.of(row, waiting.get(row.file))])
+        return
+    if restored:
+        return
+    file, guess = space.study.files[index := opened.index(row.file)], File.of(row).edits
+    design = {name: getattr(guess, name) for name in ("subject", "condition", "guessed")}
+    untouched = old and (file.edits.subject, file.edits.condition) == (old.subject, old.condition)
+    follows = file.edits.guessed or (untouched and not guess.guessed)
+    if follows and any(getattr(file.edits, name) != value for name, value in design.items()):
+        space.study = space.study.edited(index, **design)
+    if not old or row.labels != old.labels:
+        _give_labels(index, row.labels)
+
+
+def _apply_table(table: Path) -> None:
+    """A study table speaks of every open recording that it names, however that was opened."""
+    space = workspace()
+    opened = [file.path.with_name(file.name) for file in space.study.files]
+    for row in rows_about(table, opened, _own_files()):
+        index = opened.index(row.file)
+        space.study = space.study.edited(index, subject=row.subject, condition=row.condition)
+        _give_labels(index, row.labels)
+
+
+def _give_labels(index: int, labels: Path | None) -> None:
+    space = workspace()
+    if labels and labels != (file := space.study.files[index]).labels:
+        space.study = space.study.with_file(index, labels=labels)
+        space.notify(f"{file.name} now has the labels of {labels.name}.", "info")
+
+
+def _own_files() -> list[Path]:
+    folder = server.private_folder(workspace().visitor)
+    return [path for path in folder.rglob("*") if path.is_file() and in_reach(path, path)]
 
 
 def add(files: Iterable[File]) -> None:
@@ -158,9 +187,9 @@ def open_offered() -> None:
 def known_files() -> list[Path]:
     """All that a link or a project may refer to: what is offered, open or this visitor's own."""
     space = workspace()
-    own = [path for path in server.private_folder(space.visitor).rglob("*") if path.is_file()]
     files = (*server.offered()[0], *space.study.files)
-    return [path for f in files for path in (f.path, f.labels, f.positions) if path] + own
+    named = [path for f in files for path in (f.path, f.labels, f.positions) if path]
+    return named + _own_files()
 
 
 def open_project(path: Path) -> None:

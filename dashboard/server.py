@@ -3,11 +3,13 @@
 import gc
 import json
 import os
+import shutil
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 
 from streamlit import net_util, runtime
 
@@ -19,6 +21,7 @@ from analysis.study import Analysis, File, Study
 
 CACHE_MEGABYTES = float(os.environ.get("EEGLENS_CACHE_MB", 1500))
 GRACE_SECONDS = 150  # a little longer than Streamlit waits for a visitor to reconnect
+_PREFIX = "eeglens-uploads-"
 
 _folders: dict[str, TemporaryDirectory[str]] = {}  # by visitor
 _last_seen: dict[str, float] = {}
@@ -31,6 +34,7 @@ def prepare() -> None:
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
     step_cache.resize(CACHE_MEGABYTES)
+    remove_abandoned()
     threading.Thread(target=_keep_house, daemon=True).start()
 
 
@@ -51,7 +55,7 @@ def private_folder(visitor: str) -> Path:
     """Where one visitor's uploads stay until they leave."""
     if visitor not in _folders:
         _last_seen[visitor] = time.monotonic()
-        _folders[visitor] = TemporaryDirectory(prefix="eeglens-", ignore_cleanup_errors=True)
+        _folders[visitor] = TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)
         fence(Path(_folders[visitor].name))
     return Path(_folders[visitor].name)
 
@@ -63,11 +67,27 @@ def remove_leavers(present: set[str], now: float) -> None:
         elif now - _last_seen[visitor] > GRACE_SECONDS:
             _folders.pop(visitor).cleanup()
             del _last_seen[visitor]
+    for folder in list(_folders.values()):
+        with suppress(OSError):
+            os.utime(folder.name)  # tells a server that starts that these are still looked after
+
+
+def remove_abandoned() -> None:
+    """The uploads of a server that was killed: nobody has touched their folder since."""
+    own = {folder.name for folder in list(_folders.values())}
+    for folder in Path(gettempdir()).glob(f"{_PREFIX}*"):
+        with suppress(OSError):
+            if str(folder) not in own and time.time() - folder.lstat().st_mtime > GRACE_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)  # which follows no link
 
 
 def _keep_house() -> None:
+    started = time.time()
     while True:
         time.sleep(30)
+        # Not later, as after a night's sleep the folders of another live server look old too.
+        if time.time() - started < 2 * GRACE_SECONDS:
+            remove_abandoned()
         if runtime.exists():
             is_present = runtime.get_instance().is_active_session
             remove_leavers(set(filter(is_present, list(_folders))), time.monotonic())

@@ -60,7 +60,7 @@ class Workspace:
     unread: list[tuple[File, UserError]] = field(default_factory=list)
     awaited: Awaited | None = None
     inbox: Path | None = None  # where the next upload joins the earlier ones
-    guessed: list[StudyRow] = field(default_factory=list)  # of the inbox, last time
+    guessed: dict[Path, StudyRow] = field(default_factory=dict)  # of the inbox, last time
     _held: dict[str, tuple[str, Any]] = field(default_factory=dict)
 
     def new_folder(self) -> Path:
@@ -92,6 +92,9 @@ class Workspace:
             self._held.pop(slot, None)
             self._held[slot] = key, compute()
         return self._held[slot][1]
+
+    def forget_held(self) -> None:
+        self._held.clear()
 
     def notify(self, text: object, kind: str = "warning") -> None:
         self.notices.append((kind, str(text)))

@@ -36,5 +36,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="eeglens")
     except UserError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        from analysis.cli.console import say  # slow to import, and help should be quick
+
+        say(f"Error: {error}")
         sys.exit(USAGE_ERROR)

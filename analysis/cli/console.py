@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from analysis.io.options import for_terminal
 from analysis.progress import listening
+from analysis.text import readable
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(for_terminal(readable(text)), file=sys.stderr)
 
 
 @contextmanager

@@ -8,9 +8,10 @@ import pandas as pd
 from analysis.cli.inputs import must_exist, with_reading
 from analysis.cli.options import Reading
 from analysis.io import describe
+from analysis.io.options import for_terminal
 from analysis.share.outputs import plain_json
 from analysis.study import File
-from analysis.text import count
+from analysis.text import count, readable
 
 MAX_ANNOTATIONS = 20
 
@@ -19,11 +20,14 @@ def run(reading: Reading, file: Path, as_json: bool) -> None:
     must_exist(file, reading.labels, reading.positions)
     recording = with_reading(File(file), reading).read()
     facts = plain_json(describe(recording))
+    for key in ("notes", "doubts"):
+        facts[key] = [for_terminal(text) for text in facts[key]]
     if as_json:
         print(json.dumps(facts, indent=2))
         return
+    name = readable(file.name)
     print(
-        f"{file.name}: {facts['format']}, {recording.sfreq:g} Hz, {recording.duration:g} s, "
+        f"{name}: {facts['format']}, {recording.sfreq:g} Hz, {recording.duration:g} s, "
         f"{count(len(recording.channels), 'channel')} ({len(recording.indices())} usable EEG)\n"
     )
     print(pd.DataFrame(facts["channels"]).to_string(index=False, float_format="{:.2f}".format))
@@ -31,4 +35,4 @@ def run(reading: Reading, file: Path, as_json: bool) -> None:
     if facts["annotations"]:
         print(pd.DataFrame(facts["annotations"]).to_string(index=False, max_rows=MAX_ANNOTATIONS))
     for note in facts["notes"]:
-        print(f"Note: {note}")
+        print(f"{'Doubt' if note in facts['doubts'] else 'Note'}: {note}")

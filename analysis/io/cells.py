@@ -75,7 +75,7 @@ def find_decimal(cells: Iterable[str], file: str) -> str:
     if commas := [cell for cell in marked if "," in cell]:
         raise MissingOption(
             f"In {file}, the comma in {commas[0]} may be a decimal mark or may group thousands. "
-            f"Say which is the decimal mark ({flag('decimal', 'comma')}).",
+            f"Say which is the decimal mark, as with {flag('decimal', 'comma')}.",
             "decimal",
         )
     return "."

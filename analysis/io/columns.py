@@ -113,8 +113,8 @@ def _time_column(columns: list[Column], wanted: str, file: str) -> Column | None
             if wanted.casefold() in (column.label.casefold(), str(number)):
                 return column
         raise MissingOption(
-            f"{file} has no column {wanted!r}. Give the time column's name or number, or none "
-            f"({flag('time_column')}).",
+            f"{file} has no column {wanted!r}. Give the time column's name or number, or none, "
+            f"with {flag('time_column')}.",
             "time_column",
         )
     clocks = [

@@ -41,7 +41,7 @@ def decode(content: bytes, encoding: str = "auto") -> tuple[str, str]:
         return content.decode("utf-8-sig"), ""
     except UnicodeDecodeError:
         guess = _legacy_encoding(content)
-        note = f"Some text is not UTF-8, and was read as {guess} ({flag('encoding')})."
+        note = f"Some text is not UTF-8, and was read as {guess}. Overrule with {flag('encoding')}."
         return content.decode(guess, errors="replace"), note
 
 
@@ -101,8 +101,8 @@ def _sheet_lines(path: Path, wanted: str) -> tuple[list[str], str]:
         raise UserError(f"{path.name} has only empty sheets. Save it again with its table.")
     if wanted not in (*sheets, "auto"):
         raise MissingOption(
-            f"{path.name} has no sheet {wanted!r}. Choose among {listing(sheets)} "
-            f"({flag('variable')}).",
+            f"{path.name} has no sheet {wanted!r}. Choose among {listing(sheets)}, "
+            f"with {flag('variable')}.",
             "variable",
         )
     name = max(sheets, key=lambda name: sheets[name].size) if wanted == "auto" else wanted

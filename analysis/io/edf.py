@@ -16,12 +16,13 @@ import numpy as np
 
 from analysis import header as kept
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
 from analysis.io.decoding import decode
 from analysis.io.names import name_channels
 from analysis.io.options import ReadOptions
-from analysis.io.signals import Signals, close_gaps
+from analysis.io.signals import COPY_AGAIN, Signals, close_gaps
 from analysis.recording import CHANNEL_TYPES, Annotation
 from analysis.text import listing
 
@@ -116,7 +117,7 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
     size = max(rates, key=lambda n: (rates[n], n))
     sfreq = float(f"{size / header.record_s:.6g}")
 
-    gains, offsets, notes = _calibration(fields)
+    gains, offsets, notes = _calibration(fields, eeg)
     triggers = [i for i, label in enumerate(labels) if label == "Status" and header.width == 3]
     edges = header.edges
 
@@ -153,7 +154,7 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
     return signals
 
 
-def _calibration(fields: dict[str, list[str]]) -> tuple[Array, Array, list[str]]:
+def _calibration(fields: dict[str, list[str]], eeg: list[int]) -> tuple[Array, Array, list[str]]:
     low, high, digital_low, digital_high = (
         np.array([_number(text) for text in fields[name]])
         for name in ("low", "high", "digital low", "digital high")
@@ -161,7 +162,9 @@ def _calibration(fields: dict[str, list[str]]) -> tuple[Array, Array, list[str]]
     blank = (high == low) | (digital_high == digital_low)
     gains = np.where(blank, 1, (high - low) / np.where(blank, 1, digital_high - digital_low))
     names = listing(np.array(fields["label"])[blank])
-    notes = [f"With no range in the header, these are unscaled: {names}."] if blank.any() else []
+    note = f"With no range in the header, these are unscaled: {names}."
+    doubt = Doubt(f"{note} Mark them bad, or export the file again.")
+    notes = [doubt if blank[eeg].any() else note] if blank.any() else []
     return gains, np.where(blank, 0, low - digital_low * gains), notes
 
 
@@ -189,10 +192,16 @@ def _length_notes(header: Header) -> list[str]:
         return [f"The header gives no length. By its size, the file holds {seconds:g} s."]
     if header.n_records < header.stated_records:
         stated = header.stated_records * header.record_s
-        return [f"The file is truncated: it holds {seconds:g} s of the {stated:g} s in its header."]
+        held = f"it holds {seconds:g} s of the {stated:g} s in its header"
+        return [Doubt(f"The file is truncated: {held}. {COPY_AGAIN}")]
     spare = header.path.stat().st_size - header.start - header.n_records * header.edges[-1]
     if spare >= header.edges[-1]:
-        return [f"The file goes on past the {seconds:g} s in its header. The rest was not read."]
+        return [
+            Doubt(
+                f"The file goes on past the {seconds:g} s in its header. The rest was not read. "
+                "Export it again."
+            )
+        ]
     return []
 
 

@@ -18,9 +18,8 @@ def check_values(name: str, n_channels: int, n_samples: int, sfreq: float) -> No
         seconds = int(MAX_VALUES / n_channels / sfreq)
         raise UserError(
             f"{name} has {n_channels * n_samples:,} values, and the limit in memory is "
-            f"{MAX_VALUES:,}. Read a time range of up to {seconds:,} s, with Start and End among "
-            f"the reading options ({flag('stop_s', str(seconds))}). `eeglens seizure detect` "
-            "takes any length."
+            f"{MAX_VALUES:,}. Read a time range of up to {seconds:,} s, as with "
+            f"{flag('stop_s', str(seconds))}. `eeglens seizure detect` takes any length."
         )
 
 

@@ -63,7 +63,8 @@ def _signals(variables: dict[str, Any], form: str, file: str, options: ReadOptio
         if array.ndim == 1 and timing.names_time(_last(name)) and timing.runs_forward(array * 1.0)
     }
     chosen = _choose({n: a for n, a in arrays.items() if n not in clocks}, options.variable, file)
-    notes = [f"The EEG is taken from {listing(chosen)} ({flag('variable')})."] * (len(arrays) > 1)
+    taken = f"The EEG is taken from {listing(chosen)}. Overrule with {flag('variable')}."
+    notes = [taken] if len(arrays) > 1 else []
     if len(chosen) > 1 or arrays[chosen[0]].ndim == 1:
         labels = [_last(name) if is_known(_last(name)) or name == "EEG" else "" for name in chosen]
         data = np.array([arrays[name] for name in chosen])
@@ -106,8 +107,7 @@ def _choose(arrays: dict[str, Array], wanted: str, file: str) -> list[str]:
     if len(names) != 1:
         shapes = (f"{name} ({' × '.join(map(str, a.shape))})" for name, a in arrays.items())
         raise MissingOption(
-            f"{file} holds {listing(shapes)}. Name the one with the EEG "
-            f"({flag('variable', 'NAME')}).",
+            f"{file} holds {listing(shapes)}. Name the one with the EEG, with {flag('variable')}.",
             "variable",
         )
     return names
@@ -125,7 +125,8 @@ def _orient(
         array.shape[0] <= array.shape[1] if options.layout == "auto" else options.layout == "rows"
     )
     data = array if in_rows else array.T
-    notes.append(f"Each {'row' if in_rows else 'column'} is taken as a channel ({flag('layout')}).")
+    each = "row" if in_rows else "column"
+    notes.append(f"Each {each} is taken as a channel. Overrule with {flag('layout')}.")
     for name, value in variables.items():
         is_list = isinstance(value, list | np.ndarray) and np.ndim(value[:1]) == 1
         if is_list and _NAMES.search(_last(name)) and len(value) == len(data):

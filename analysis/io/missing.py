@@ -5,8 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Array, merge_spans, runs
+from analysis.cautions import Doubt
+from analysis.io.signals import MUCH_LOST
 from analysis.recording import Annotation
 from analysis.text import count
+
+LONG_DROPOUT_SECONDS = 5
 
 
 def mend(
@@ -42,8 +46,12 @@ def mend(
     if bridged:
         notes.append(f"Bridged by a straight line: {count(bridged, 'missing value')}.")
     if spans:
+        lost = sum(span.duration for span in spans)
+        much = lost > min(MUCH_LOST * data.shape[1] / sfreq, LONG_DROPOUT_SECONDS)
         notes.append(
-            f"Marked bad: {count(len(spans), 'run')} of missing values over {bridge_ms:g} ms, "
-            f"the first at {spans[0].onset:g} s."
+            (Doubt if much else str)(
+                f"Marked bad: {count(len(spans), 'run')} of missing values over {bridge_ms:g} ms, "
+                f"{lost:.3g} s in all, the first at {spans[0].onset:g} s."
+            )
         )
     return spans, notes

@@ -10,12 +10,13 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.errors import UserError
 from analysis.header import Header
 from analysis.io import companions, units
 from analysis.io.matlab import read_matlab
 from analysis.io.options import ReadOptions, flag
-from analysis.io.signals import Signals, from_array
+from analysis.io.signals import COPY_AGAIN, Signals, from_array
 from analysis.recording import CHANNEL_TYPES, Annotation
 
 QUIET = {"verbose": "error"}
@@ -94,7 +95,9 @@ def read_fif(path: Path, options: ReadOptions) -> Signals:
     raw = mne.io.read_raw_fif(path, **QUIET)
     signals = of_raw(raw, "FIF", typed=True)
     if path.suffix != ".gz" and not _ends_as_fif(path):
-        signals.notes.append(f"The file is truncated. It holds {raw.times[-1]:g} s.")
+        signals.notes.append(
+            Doubt(f"The file is truncated. It holds {raw.times[-1]:g} s. {COPY_AGAIN}")
+        )
     return signals
 
 
@@ -120,15 +123,20 @@ def read_brainvision(path: Path, options: ReadOptions) -> Signals:
     if data.name.casefold() != name.casefold():
         signals.notes.append(f"The header names {name}, which is missing. {data.name} was read.")
     if not markers and fields.get("markerfile"):
-        signals.notes.append(f"{marker_name} is missing, so there are no markers.")
-    frame = _BYTES.get(fields.get("binaryformat", ""), 0) * int(fields["numberofchannels"])
+        signals.notes.append(
+            Doubt(f"{marker_name} is missing, so events and pauses are unknown. Add that file.")
+        )
+    stored = int(fields["numberofchannels"]) + (path.suffix.lower() == ".ahdr")  # it hides one
+    frame = _BYTES.get(fields.get("binaryformat", ""), 0) * stored
     short = raw.n_times < int(fields.get("datapoints", 0)) or (
         frame and data.stat().st_size % frame
     )
     if short and fields.get("dataorientation") == "VECTORIZED":
         raise ValueError(f"{data.name} is shorter than its header says")
     if short:
-        signals.notes.append(f"{data.name} is truncated. It holds {raw.times[-1]:g} s.")
+        signals.notes.append(
+            Doubt(f"{data.name} is truncated. It holds {raw.times[-1]:g} s. {COPY_AGAIN}")
+        )
     return signals
 
 
@@ -192,7 +200,11 @@ def read_nihon_kohden(path: Path, options: ReadOptions) -> Signals:
     encoding = "utf-8" if options.encoding == "auto" else options.encoding
     signals = of_raw(mne.io.read_raw_nihon(path, encoding=encoding, **QUIET), "Nihon Kohden")
     if not companions.beside(path, f"{path.stem}.21e"):
-        signals.notes.append(f"{path.stem}.21E is missing, so the channels have default labels.")
+        signals.notes.append(
+            Doubt(
+                f"{path.stem}.21E is missing, so the channels' labels may be wrong. Add that file."
+            )
+        )
     return signals
 
 

@@ -1,11 +1,13 @@
 """Everything that a reader may assume, as an option that overrules the assumption."""
 
+import re
 from typing import Literal
 
 from analysis.errors import UserError
 from analysis.settings import MAIN, Settings, setting
 
 CHANNELS, LAYOUT, PART = "Channels", "Text and arrays", "Part of the file"
+STUDY_TABLE = "the study table on the Recordings page"
 
 
 class MissingOption(UserError):
@@ -14,6 +16,8 @@ class MissingOption(UserError):
     def __init__(self, message: str, option: str = "") -> None:
         super().__init__(message)
         self.option = option
+        if option:  # for a traceback
+            self.add_note(f"That is {option}=… in Python, and {for_terminal(flag(option))}.")
 
 
 class ReadOptions(Settings):
@@ -104,7 +108,19 @@ class ReadOptions(Settings):
 
 
 def flag(option: str, value: str = "") -> str:
-    """How the command line spells an option."""
-    if option in ("sfreq", "unit", "eeg", "montage"):
-        return f"--{option} {value}".strip()
-    return f"--read {option}={value or '…'}"
+    """How a message names an option: by its control's label. See `for_terminal`."""
+    label = ReadOptions.specs()[option].label
+    return f'the reading option "{label}: {value}"' if value else f'the reading option "{label}"'
+
+
+def for_terminal(text: str) -> str:
+    """A message with flags in place of the page's controls."""
+    options = {spec.label: name for name, spec in ReadOptions.specs().items()}
+
+    def spelled(found: re.Match[str]) -> str:
+        if (option := options.get(found[1])) in ("sfreq", "unit", "eeg", "montage"):
+            return f"--{option} {found[2] or ''}".strip()
+        return f"--read {option}={found[2] or '…'}" if option else found[0]
+
+    text = text.replace(STUDY_TABLE, "a study table (--study TABLE)")
+    return re.sub(r'the reading option "([^":]+)(?:: ([^"]+))?"', spelled, text)

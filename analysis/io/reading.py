@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.errors import UserError
 from analysis.io import bids, formats
 from analysis.io.companions import companions
@@ -15,7 +16,7 @@ from analysis.io.settling import settle
 from analysis.io.source import Source
 from analysis.io.studies import guess_study
 from analysis.recording import Recording
-from analysis.text import listing, unique
+from analysis.text import listing, readable, unique
 
 
 def read_recording(path: str | Path, sfreq: float | None = None, **options: Any) -> Recording:
@@ -34,7 +35,7 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
         if chosen.sfreq and chosen.sfreq != signals.sfreq:
             signals.notes.append(f"The file's own rate, {signals.sfreq:g} Hz, is kept.")
         bids.apply_channels(signals, path)
-        name = path.name[: -len(formats.suffix_of(path)) or None]
+        name = readable(path.name[: -len(formats.suffix_of(path)) or None])
         settled = settle(signals, chosen, path.name, name)
 
     def fetch(start: int, stop: int) -> Array:
@@ -77,7 +78,7 @@ def from_mne(raw: Any) -> Recording:
             f"{type(raw).__name__}."
         )
     file = next(filter(None, getattr(raw, "filenames", ())), None)
-    name = Path(file).stem if file else "recording"
+    name = readable(Path(file).stem) if file else "recording"
     return settle(of_raw(raw, "MNE", typed=True), ReadOptions(), name, name).read()
 
 
@@ -118,5 +119,6 @@ def describe(recording: Recording) -> dict[str, Any]:
         "bad_spans": [{"onset": a.onset, "duration": a.duration} for a in recording.bad_spans],
         "subject": recording.subject,
         "condition": recording.condition,
-        "notes": list(recording.notes),
+        "notes": [readable(note) for note in recording.notes],
+        "doubts": [readable(note) for note in recording.notes if isinstance(note, Doubt)],
     }

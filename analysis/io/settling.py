@@ -105,7 +105,7 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
     if len(others) == len(named):
         notes.append(
             f"There is no EEG channel: the labels are {listing(others)}. If some are EEG, choose "
-            f"them with the EEG channels option ({flag('eeg')})."
+            f"them with {flag('eeg')}."
         )
     elif others:
         notes.append(f"Not taken as EEG, and so left out of the analysis: {listing(others)}.")

@@ -10,6 +10,9 @@ from analysis.header import Header
 from analysis.recording import Annotation
 from analysis.text import count, listing
 
+MUCH_LOST = 0.05  # of a recording: dropouts beyond this share are a doubt
+COPY_AGAIN = "If the recording was longer, copy or export it again."
+
 
 @dataclass
 class Signals:

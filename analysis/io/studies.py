@@ -4,21 +4,24 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from itertools import takewhile
+from operator import eq
+from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from analysis.errors import UserError
 from analysis.io import formats
 from analysis.io.companions import bids_entities, sidecars
 from analysis.io.decoding import decode, is_excel
+from analysis.io.design import guess_design
 from analysis.io.edf import Header
 from analysis.io.fences import check_reach, fence, in_reach
-from analysis.io.file_names import guess_design
 from analysis.io.labels import ANY_FILE, FILE, ONSET, read_labels, stem_of
 from analysis.io.positions import MONTAGE_FILES
 from analysis.io.tables import column, read_table
 from analysis.io.uploads import unpacked
-from analysis.text import listing
+from analysis.text import listing, readable
 
 SMALL_BYTES = 2**20  # a label file or a study table is no larger
 _SUBJECT = ("subject", "subject id", "participant", "participant id", "patient", "patient id", "id")
@@ -66,7 +69,12 @@ def _table_rows(path: Path) -> list[StudyRow]:
     labels = column(table, "labels", "label file", "labels file")
 
     def place(cell: str) -> Path:
-        return Path(os.path.normpath(path.parent / cell.replace("\\", "/")))
+        cell = cell.replace("\\", "/")
+        # On disk, an accent may be composed, decomposed or a byte of Latin-1.
+        spellings = [cell, normalize("NFC", cell), normalize("NFD", cell)]
+        spellings += [os.fsdecode(cell.encode("latin-1", "replace"))] * (os.name == "posix")
+        files = [Path(os.path.normpath(path.parent / spelling)) for spelling in spellings]
+        return next((file for file in files if in_reach(path, file) and file.exists()), files[0])
 
     # `Rest` and `rest` are one condition, under the spelling that came first.
     spelling: dict[tuple[str, str], str] = {}
@@ -116,14 +124,27 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
         for file, (subject, condition) in zip(recordings, guess_design(recordings), strict=True)
     }
     listed = {}
-    for row in (row for table in tables for row in _table_rows(table)):
-        if file := _among(row.file, recordings):
-            labels = row.labels and _among(row.labels, files)
-            listed[file] = StudyRow(file, row.subject, row.condition, labels or rows[file].labels)
+    for row in (row for table in tables for row in rows_about(table, recordings, files)):
+        listed[row.file] = row._replace(labels=row.labels or rows[row.file].labels)
     found = [*listed.values(), *(row for file, row in rows.items() if file not in listed)]
     # An EDF of annotations that labels nothing was probably meant as the recording.
     unused = [file for file in label_files if all(row.labels != file for row in found)]
     return found + [StudyRow(f) for f in unused if uploaded and f.suffix.lower() == ".edf"]
+
+
+def rows_about(table: Path, recordings: list[Path], files: list[Path]) -> list[StudyRow]:
+    """What a study table says of these recordings, with their labels among `files`."""
+    found = {}
+    rows = _table_rows(table)
+    exact = {row.file for row in rows} & set(recordings)
+    for row in rows:
+        if (file := _among(row.file, recordings)) and (file == row.file or file not in exact):
+            found[file] = row._replace(file=file, labels=row.labels and _among(row.labels, files))
+    return list(found.values())
+
+
+def is_study_table(file: Path) -> bool:
+    return _kind(file) == "study"
 
 
 def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
@@ -172,19 +193,28 @@ def _kind(file: Path) -> str:
 
 
 def _among(path: Path, files: list[Path]) -> Path | None:
-    """Uploads lose their folders, so a name that occurs once is enough."""
+    """Uploads lose their folders, so the one file whose path ends most alike is enough."""
     if path in files:
         return path
-    name = PureWindowsPath(path).name.casefold()
-    same = [file for file in files if name in (file.name.casefold(), file.stem.casefold())]
-    return same[0] if len(same) == 1 else None
+
+    def backwards(path: Path) -> list[str]:
+        return [normalize("NFC", readable(part)).casefold() for part in reversed(path.parts)]
+
+    name, *folders = backwards(path)
+    shared = {
+        file: sum(takewhile(bool, map(eq, folders, own[1:])))
+        for file in files
+        if name in ((own := backwards(file))[0], Path(own[0]).stem)
+    }
+    best = [file for file, depth in shared.items() if depth == max(shared.values())]
+    return best[0] if len(best) == 1 else None
 
 
 def _labels_for(file: Path, recordings: list[Path], label_files: list[Path]) -> Path | None:
-    stem, stems = stem_of(file.name), {stem_of(other.name) for other in recordings}
+    stem, stems = stem_of(readable(file.name)), {stem_of(readable(r.name)) for r in recordings}
     fitting: dict[int, Path] = {}
     for labels in sorted(label_files, key=lambda other: other.parent == file.parent):
-        own = _LABEL_SUFFIX.sub("", stem_of(labels.name))
+        own = _LABEL_SUFFIX.sub("", stem_of(readable(labels.name)))
         named = _named_in(labels)
         # Sleep-EDF pairs SC4001E0-PSG with SC4001EC-Hypnogram.
         sleep = stem.endswith("-psg") and own[:-1] == stem[:-5]

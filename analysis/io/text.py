@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.cautions import Doubt
 from analysis.errors import UserError
 from analysis.io import cells, limits, units
 from analysis.io.cells import Line, is_comment, is_number, split
@@ -17,7 +18,7 @@ from analysis.io.columns import Column, to_signals
 from analysis.io.decoding import is_excel, read_lines
 from analysis.io.names import is_known
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import Signals
+from analysis.io.signals import COPY_AGAIN, Signals
 from analysis.io.timing import CLOCK, names_time
 from analysis.text import count
 
@@ -43,7 +44,7 @@ def read_text(path: Path, options: ReadOptions) -> Signals:
     notes = [note] if note else []
     if _in_rows(rows, data, separator, options):
         columns, above = _read_rows(lines, separator, decimal, options, path.name)
-        notes.append(f"Each row is taken as a channel ({flag('layout')}).")
+        notes.append(f"Each row is taken as a channel. Overrule with {flag('layout')}.")
     else:
         columns, above = _read_columns(lines, rows, separator, decimal, options, path.name, notes)
     preamble = "\n".join(line.text for line in above)
@@ -76,7 +77,7 @@ def _separator(sample: list[Line], data: list[Line], options: ReadOptions, path:
         return " "
     raise MissingOption(
         f"In {path.name}, {texts[-1]} may be one value or two. Say whether the decimal mark is "
-        f"a point or a comma ({flag('decimal', 'comma')}).",
+        f"a point or a comma, as with {flag('decimal', 'comma')}.",
         "decimal",
     )
 
@@ -108,7 +109,7 @@ def _read_rows(
     limits.check_channels(file, len(body))
     rows = [split(line.text, separator) for line in body]
     if not rows:
-        raise UserError(f"{file} has no rows of samples. Check the layout ({flag('layout')}).")
+        raise UserError(f"{file} has no rows of samples. Check {flag('layout')}.")
     while not any(row[0] for row in rows):
         rows = [row[1:] for row in rows]
     while not any(row[-1] for row in rows):
@@ -158,9 +159,7 @@ def _read_columns(
         return sum(map(_is_value, own)) >= len(own) - (len(own) > 2)
 
     if (first := next((i for i, line in enumerate(lines) if is_data(line)), None)) is None:
-        raise UserError(
-            f"{file} has no table of numbers. Check the separator ({flag('separator')})."
-        )
+        raise UserError(f"{file} has no table of numbers. Check {flag('separator')}.")
     top = [cell for cell in split(lines[first].text, separator) if is_number(cell)]
     if options.header == "auto" and _counts_up(top) and (len(top) > 2 or first == 0):
         numbered = not any(_has_names(line, separator) for line in lines[:first])
@@ -170,8 +169,10 @@ def _read_columns(
     last = next(i for i in range(len(lines), 0, -1) if is_data(lines[i - 1]))
     if len(split(lines[last - 1].text, separator)) <= numeric[-1]:
         last -= 1
-    if below := [line for line in lines[last:] if not is_comment(line.text)]:
-        notes.append(f"Left out at the end, as cut short or not data: {count(len(below), 'line')}.")
+    if last < len(lines) and _has_values(lines[last].text) and not is_comment(lines[last].text):
+        notes.append(Doubt(f"The file is truncated: its last row is not whole. {COPY_AGAIN}"))
+    elif below := [line for line in lines[last:] if not is_comment(line.text)]:
+        notes.append(f"Left out at the end, as not data: {count(len(below), 'line')}.")
     above, body = lines[:first], [line for line in lines[first:last] if not is_comment(line.text)]
     labels, unit_row = ([], []) if options.header == "no" else _header(above, separator, width)
     if len(labels) == width + 1 and is_number(labels[-1]) and not is_number(labels[0]):
@@ -226,7 +227,7 @@ def _parse(
             if any(split(text, separator)[width:]):
                 raise UserError(
                     f"Line {number} of {file} has {n} values, where {width} are expected. Mend "
-                    f"that line, or check the separator ({flag('separator')})."
+                    f"that line, or check {flag('separator')}."
                 )
             text = separator.join(text.split(separator)[: width - n])
         texts.append(text if n > needed else "nan")

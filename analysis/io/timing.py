@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.io.options import MissingOption, flag
+from analysis.io.signals import MUCH_LOST
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 USUAL_RATES = (
@@ -72,7 +74,7 @@ def in_seconds(values: Array, label: str, unit: str, notes: list[str]) -> Array 
         step = steps[(steps >= 0) & (steps <= np.quantile(steps, 0.999))].mean()
         unit = next((u for u, size in SECONDS.items() if step * size <= 1 / 16), "ns")
         if unit != "s":
-            notes.append(f"The time column is taken to be in {unit} ({flag('time_unit')}).")
+            notes.append(f"The time column is taken as {unit}. Overrule with {flag('time_unit')}.")
     return (values - known[0]) * SECONDS[unit]
 
 
@@ -104,17 +106,26 @@ def settle_rate(
     measured, starts = (0.0, np.zeros(0, dtype=int)) if times is None else measure_rate(times)
     if not (sfreq := given or stated or measured):
         raise MissingOption(
-            f"{file} does not state its sampling rate. Give it ({flag('sfreq', 'HZ')}).", "sfreq"
+            f"{file} does not state its sampling rate. Give it with {flag('sfreq')}.", "sfreq"
         )
-    notes = []
+    notes: list[str] = []
     if not (given or stated):
         notes.append(f"The time stamps give {sfreq:g} Hz. Overrule with {flag('sfreq')}.")
     for rate, origin in ((stated, "The file states"), (measured, "The time stamps give")):
         if rate and abs(rate / sfreq - 1) > 0.01:
-            notes.append(f"{origin} {rate:g} Hz, but {sfreq:g} Hz is used. Check {flag('sfreq')}.")
+            notes.append(
+                Doubt(f"{origin} {rate:g} Hz, but {sfreq:g} Hz is used. Check {flag('sfreq')}.")
+            )
     if times is None:
         return sfreq, [], notes
     # Where the clock jumps back, time in the file goes on from where it was.
     here, there = starts / sfreq, times[starts] - times[starts[0]]
     lag = np.maximum.accumulate(np.maximum(there - here, 0))
+    if lag[-1] > MUCH_LOST * len(times) / sfreq:
+        notes.append(
+            Doubt(
+                f"By the time stamps, {lag[-1]:.3g} s were lost or paused, beside the "
+                f"{len(times) / sfreq:.3g} s that the file holds. Check the gaps in the signals."
+            )
+        )
     return sfreq, list(zip(here.tolist(), (here + lag).tolist(), strict=True)), notes

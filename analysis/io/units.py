@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Array
+from analysis.cautions import Doubt
 from analysis.io.options import MissingOption, flag
 
 MICROVOLTS = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 _PLAUSIBLE_UV = {"uV": (0.3, 5000), "mV": (2, 300), "V": (0.3, 1000)}  # without overlap
+_USUAL_UV = (1.5, 1000)  # beyond this, values may as well be scores or converter counts
 _WORDS = {"microvolt": "uV", "millivolt": "mV", "nanovolt": "nV", "volt": "V", "microv": "uV"}
 
 
@@ -45,13 +47,15 @@ def guess_unit(level: float, name: str) -> tuple[float, str]:
     """The factor to µV for values of no stated unit, and the note that says so."""
     for unit, (low, high) in _PLAUSIBLE_UV.items():
         if not level or low <= level * MICROVOLTS[unit] <= high:
-            return MICROVOLTS[unit], (
+            usual = not level or _USUAL_UV[0] <= level * MICROVOLTS[unit] <= _USUAL_UV[1]
+            return MICROVOLTS[unit], (str if usual else Doubt)(
                 f"No unit is stated. Values that vary by about {float(f'{level:.2g}'):g} are read "
-                f"as {unit.replace('u', 'µ')}. Overrule with the unit option ({flag('unit')})."
+                f"as {unit.replace('u', 'µ')}{'' if usual else ', an odd size for EEG'}. "
+                f"Overrule with {flag('unit')}."
             )
     raise MissingOption(
         f"{name} states no unit, and values that vary by about {level:.3g} do not show it. "
-        f"Give the unit ({flag('unit', 'uV')}), and for converter counts the gain too.",
+        f"Give it with {flag('unit')}, and for converter counts {flag('gain')} too.",
         "unit",
     )
 
@@ -65,6 +69,6 @@ def check_stated(level_uv: float) -> tuple[float, str]:
         if 0.3 <= level_uv * factor <= 1000:
             return factor, (
                 f"{claim}: volts and µV were mixed up, so it was {how} by a million. "
-                f"Overrule with the unit option ({flag('unit')})."
+                f"Overrule with {flag('unit')}."
             )
-    return 1.0, f"{claim}, which is unlike EEG. Check the unit option ({flag('unit')})."
+    return 1.0, Doubt(f"{claim}, which is unlike EEG. Check {flag('unit')}.")

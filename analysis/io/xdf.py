@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from analysis.cautions import Doubt
 from analysis.errors import UserError
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import Signals, from_array
+from analysis.io.signals import COPY_AGAIN, Signals, from_array
 from analysis.io.timing import settle_rate
 from analysis.recording import Annotation
 from analysis.text import listing
@@ -30,14 +31,28 @@ def read_xdf(path: Path, options: ReadOptions) -> Signals:
         notes=notes,
     )  # fmt: skip
     signals.mark_gaps(origins)
+    if "footer" not in stream and _ends_within_a_chunk(path):
+        signals.notes.append(Doubt(f"The file is truncated: it ends in mid-stream. {COPY_AGAIN}"))
     if sum(not _is_markers(other) for other in streams) > 1:
-        signals.notes.append(f"Of several streams, {_name(stream)} was read ({flag('variable')}).")
+        signals.notes.append(
+            f"Of several streams, {_name(stream)} was read. Overrule with {flag('variable')}."
+        )
     for other in filter(_is_markers, streams):
         for time, values in zip(other["time_stamps"], other["time_series"], strict=True):
             if times[0] <= time <= times[-1]:
                 sample = float(np.interp(time, times, np.arange(len(times))))
                 signals.annotations.append(Annotation(sample / sfreq, 0.0, str(values[0])))
     return signals
+
+
+def _ends_within_a_chunk(path: Path) -> bool:
+    """Each chunk starts with its length."""
+    with path.open("rb") as file:
+        if file.read(4) != b"XDF:":  # compressed, and gzip notices for itself
+            return False
+        while width := file.read(1):
+            file.seek(int.from_bytes(file.read(width[0]), "little") % 2**48, 1)
+        return file.tell() > path.stat().st_size
 
 
 def _first(node: Any, key: str) -> Any:
@@ -66,7 +81,7 @@ def _choose(streams: list[dict[str, Any]], wanted: str, file: str) -> dict[str, 
     if len(fitting) != 1:
         raise MissingOption(
             f"{file} has the streams {listing(map(_name, sampled))}. Name the one that holds the "
-            f"EEG ({flag('variable', 'NAME')}).",
+            f"EEG, with {flag('variable')}.",
             "variable",
         )
     return fitting[0]

@@ -6,6 +6,7 @@ from analysis.cache import step
 from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import as_recordings
+from analysis.io.design import guessed_design
 from analysis.microstates.cautions import about_channels, about_maps, about_peaks, about_template
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.settings import MicrostateSettings
@@ -73,6 +74,7 @@ def _run(
 
     cautions = gather(
         inherited(recordings),
+        guessed_design(recordings) if any(one.condition for one in recordings) else (),
         about_channels(recordings, shared, signals),
         about_template(template, shared, channels),
         about_maps(signals, used, states, found=not given),

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from analysis.cautions import Caution, Remedy, doubt, note
+from analysis.io.design import guessed_design
 from analysis.seizure.baseline import baselines
 from analysis.seizure.detection import Verdict
 from analysis.seizure.events import Track
@@ -44,6 +45,7 @@ def of_identities(
     sources: Sequence[Readable], windows: Sequence[Windows], scheme: str
 ) -> Iterator[Caution]:
     """Signs that what was left out was in training all the same, under another name."""
+    yield from guessed_design(sources)
     if scheme not in ("patient", "recording"):
         return
     owners = [source.subject if scheme == "patient" else source.name for source in sources]

@@ -97,8 +97,8 @@ def channels_of(source: Readable, wanted: Sequence[str] = ()) -> tuple[str, ...]
     names = names or {c.name for c in source.channels if c.type == "eeg" and not c.bad}
     if not names:
         raise UserError(
-            f"{source.name} has no usable EEG channel. Set the type of its EEG channels on the "
-            "Recordings page, or with --eeg."
+            f"{source.name} has no usable EEG channel. Choose its EEG channels with the "
+            'reading option "EEG channels".'
         )
     return tuple(sorted(names))
 

@@ -19,7 +19,7 @@ from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
 from analysis.simulate import Simulation
 from analysis.study import Analysis, Edits, File, Study
-from analysis.text import file_stem, listing
+from analysis.text import file_stem, listing, readable
 
 Plain = dict[str, Any]
 DIGITS = 20  # of a SHA-256: plenty to tell files apart, and short enough for a link
@@ -44,7 +44,7 @@ def _describe_part(path: Path) -> Plain:
     """One file alone, with the digest that `sha256sum` gives."""
     state = path.stat()
     sha256 = _sha256(path, (state.st_size, state.st_mtime_ns))
-    return {"name": path.name, "size": state.st_size, "sha256": sha256}
+    return {"name": readable(path.name), "size": state.st_size, "sha256": sha256}
 
 
 def describe_file(path: Path) -> Plain:
@@ -54,7 +54,11 @@ def describe_file(path: Path) -> Plain:
     parts = [_describe_part(part) for part in parts_of(path) or [path]]
     whole = hashlib.sha256("".join(part["sha256"] for part in parts).encode()).hexdigest()
     if path.is_dir():  # some formats are a folder
-        return {"name": path.name, "size": sum(part["size"] for part in parts), "sha256": whole}
+        return {
+            "name": readable(path.name),
+            "size": sum(part["size"] for part in parts),
+            "sha256": whole,
+        }
     return parts[0] | {"sha256": whole, "parts": parts} if parts[1:] else parts[0]
 
 
@@ -89,7 +93,7 @@ class Writer:
         plain["options"] = file.options.differences(ReadOptions())
         for role, path in (("labels", file.labels), ("positions", file.positions)):
             if path:
-                plain[role] = self._keep(path.name, path.read_bytes())
+                plain[role] = self._keep(readable(path.name), path.read_bytes())
         return plain
 
     def _keep(self, name: str, content: bytes) -> Plain:

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from analysis import UserError, read_recording
 from analysis.io import edf_bytes, guess_study, read_labels, read_study_table, with_labels
-from analysis.io.file_names import guess_design
 
 SPANS = [(0.5, 1.25, "seizure"), (2.5, 1, "müde")]
 
@@ -81,19 +80,6 @@ def test_a_study_table_keeps_its_text_and_names_what_is_missing(tmp_path):
     (tmp_path / "a.edf").unlink()
     with pytest.raises(UserError, match=r"not there: a\.edf"):
         read_study_table(tmp_path / "study.csv")
-
-
-@pytest.mark.parametrize(
-    ("names", "design"),
-    [
-        ("S001R01 S001R02", [("S001", "R01"), ("S001", "R02")]),
-        ("p1_pre p1_post p2_pre", [("p1", "pre"), ("p1", "post"), ("p2", "pre")]),
-        ("chb01_01 chb01_02 chb01_03", [("chb01", "")] * 3),
-        ("sub-1_ses-a_task-r_eeg sub-1_ses-b_task-r_eeg", [("1", "a"), ("1", "b")]),
-    ],
-)
-def test_subject_and_condition_from_names(names, design):
-    assert guess_design([Path(f"{name}.edf") for name in names.split()]) == design
 
 
 def test_a_bids_folder(eeg, tmp_path):

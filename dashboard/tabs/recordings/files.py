@@ -7,16 +7,19 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from analysis.cautions import Doubt, gather, inherited
 from analysis.digest import digest
 from analysis.edits import edit
 from analysis.errors import UserError
 from analysis.figures import electrode_layout
 from analysis.io import ReadOptions
+from analysis.io.design import guessed_design
+from analysis.io.options import STUDY_TABLE
 from analysis.recording import CHANNEL_TYPES, Recording
 from analysis.result import Chart
 from analysis.snapshot import SUFFIX
 from analysis.study import File, Study
-from analysis.text import markdown_text, unique
+from analysis.text import listing, markdown_text, unique
 from dashboard import opening
 from dashboard.controls import pick, settings_form
 from dashboard.display import message, show
@@ -60,7 +63,7 @@ def study_table(study: Study) -> None:
         edited, closed = study, []
         for row, cells in st.session_state[key]["edited_rows"].items():
             texts = {name: (cells[name] or "").strip() for name in cells.keys() - {"close"}}
-            edited = edited.edited(row, **texts)
+            edited = edited.edited(row, **texts).confirmed() if texts else edited
             closed += [row] if cells.get("close") else []
         store_edits(
             replace(edited, files=tuple(f for i, f in enumerate(edited.files) if i not in closed))
@@ -78,17 +81,24 @@ def study_table(study: Study) -> None:
             "close": Column.CheckboxColumn(help="Take this recording out of the study."),
         },
     )  # fmt: skip
-    st.caption("Subject and condition are guessed from the names. Double-click a cell to mend it.")
+    st.caption("Double-click a subject or a condition to change it.")
+    for guess in guessed_design(recordings):
+        message(guess.message.replace(f"with {STUDY_TABLE}", "in the table above"))
+        if st.button("Confirm subjects and conditions", help="They are right as they stand."):
+            store_edits(study.confirmed())
+            st.rerun()
     for name, one in list(zip(names, recordings, strict=True))[:200]:
         if not one.indices():
             message(f"{name} has no EEG channel. Set the types under Channels, or close it.")
-    noted = [
-        (name, note) for name, one in zip(names, recordings, strict=True) for note in one.notes
-    ]
+    cautions = gather(inherited(recordings))
+    for doubt in [caution for caution in cautions if caution.is_doubt][:20]:
+        message(doubt)
+    noted = [caution for caution in cautions if not caution.is_doubt]
     if noted:
         with st.expander("Assumed or repaired on reading", expanded=len(noted) <= 6):
-            for name, note in noted[:60]:
-                st.markdown(f"**{markdown_text(name)}**: {markdown_text(note)}")
+            for note in noted[:60]:
+                about = markdown_text(listing(note.recordings, 3))
+                st.markdown(f"**{about}**: {markdown_text(note.message)}")
             st.caption("The Reading tab has each file's notes, and the options that overrule them.")
     if study.files and st.button("Close all", help="Go back to the simulated examples."):
         workspace().study = Study(simulation=study.simulation)
@@ -203,7 +213,7 @@ def reading(study: Study) -> None:
     with notes:
         st.markdown("#### What was assumed or repaired", anchors=False)
         for note in recording.notes or ["Nothing: the file states all that is needed."]:
-            message(note, "info")
+            message(note, "warning" if isinstance(note, Doubt) else "info")
         st.markdown("#### Labels", anchors=False)
         help = "A table of spans, events.tsv, an annotation EDF, a CHB-MIT summary or TUH csv_bi."
         opening.take_files(
