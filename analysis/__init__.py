@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.errors import UserError
 from analysis.methods import NAMES as _METHODS
+from analysis.numba_cache import make_room_for_kernels
 
 if TYPE_CHECKING:
     from analysis.edits import edit
     from analysis.io import read_recording
     from analysis.recording import Recording
-    from analysis.share.outputs import save_result
+    from analysis.saving import save_result
 
 __all__ = ["Recording", "UserError", "edit", "read_recording", "save_result"]
 
@@ -21,8 +22,10 @@ _HOMES = {
     "Recording": "recording",
     "edit": "edits",
     "read_recording": "io",
-    "save_result": "share.outputs",
+    "save_result": "saving",
 }
+
+make_room_for_kernels()
 
 
 def __getattr__(name: str) -> Any:

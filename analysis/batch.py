@@ -1,26 +1,35 @@
 """One method over many recordings, each on its own, on Dask."""
 
-import io
 import json
+import logging
+import signal
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
+from multiprocessing import resource_tracker
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from analysis.archive import write_atomically
+from analysis.cautions import Caution
 from analysis.digest import digest
 from analysis.errors import UserError
+from analysis.io.folders import Files, Occupied, check_folder, is_complete, write_run
+from analysis.io.ledger import SUMMARY, own_files
 from analysis.parallel import n_threads
-from analysis.progress import report
-from analysis.share import outputs
+from analysis.progress import listening, report
+from analysis.saving import result_files, saved_cautions
 from analysis.study import Analysis, File, Study, stamp
-from analysis.text import csv_bytes, file_stem, unique
+from analysis.text import csv_bytes, file_stem, readable, unique
 
-TABLE = "results.csv"
-_RECEIPT = ".done"  # in a recording's folder, written last: what its results were made from
+if TYPE_CHECKING:
+    from distributed import Client
+
+TABLE, METRICS = "results.csv", "metrics.csv"
+Outcome = dict[str, bytes] | str  # one recording's files, or why there are none
 
 
 def run_batch(
@@ -32,75 +41,105 @@ def run_batch(
     workers: int | None = None,
     identify: bool = False,
     log: Callable[[str], None] = lambda text: None,
+    doubt: Callable[[Caution], None] = lambda caution: None,
 ) -> pd.DataFrame:
     """Write each recording's results in a folder of its own, and one table of them all.
 
     A recording whose folder is complete, for the same file and settings, is not run again.
     """
-    outputs.make_folder(out)
+    check_folder(out, [TABLE])
     parts = [replace(study, files=(file,)) for file in study.files]
     folders = [out / s for s in unique((file_stem(f.path.stem) for f in study.files), "{}_{}")]
     keys = [_key(part, analysis, identify) for part in parts]
-    todo = [i for i, folder in enumerate(folders) if not _is_done(folder, keys[i])]
-    if len(todo) < len(parts):
-        log(f"{len(parts) - len(todo)} of {len(parts)} recordings were done already.")
+    done = {i for i, folder in enumerate(folders) if is_complete(folder, keys[i])}
+
+    def tell_doubts(i: int) -> None:
+        for caution in saved_cautions(folders[i]):
+            if caution.is_doubt:
+                doubt(replace(caution, recordings=caution.recordings or (folders[i].name,)))
+
+    if done:
+        log(f"{len(done)} of {len(parts)} recordings were done already.")
+    for i in sorted(done):
+        tell_doubts(i)
     errors: dict[int, str] = {}
-    tasks = {i: (parts[i], analysis, identify) for i in todo}
-    for finished, (i, outcome) in enumerate(_outcomes(tasks, scheduler, workers), start=1):
-        (folders[i] / _RECEIPT).unlink(missing_ok=True)
-        if isinstance(outcome, str):
-            errors[i] = outcome
-        else:
-            for name, content in (outcome | {_RECEIPT: keys[i].encode()}).items():
-                outputs.make_folder(folders[i])
-                write_atomically(folders[i] / name, content)
-        report("Analysing the recordings", finished / len(todo))
-        log(f"[{finished}/{len(todo)}] {study.files[i].name}: {errors.get(i, 'done')}")
+    tasks = {i: _task(part, analysis, identify) for i, part in enumerate(parts) if i not in done}
+    with _outcomes(tasks, scheduler, workers) as outcomes:
+        for finished, (i, outcome) in enumerate(outcomes, start=1):
+            if finished == 1:
+                write_run({}, out)  # the cohort's tables are about to be out of date
+            if error := _save(outcome, folders[i], keys[i]):
+                errors[i] = readable(error)
+            report("Analysing the recordings", finished / len(tasks))
+            log(f"[{finished}/{len(tasks)}] {study.files[i].name}: {errors.get(i, 'done')}")
+            if not error:
+                tell_doubts(i)
     rows = [_row(file, folders[i], errors.get(i)) for i, file in enumerate(study.files)]
     table = pd.DataFrame(rows).convert_dtypes()
-    write_atomically(out / TABLE, csv_bytes(table))
-    _join_metrics([folder for i, folder in enumerate(folders) if i not in errors], out)
+    metrics = _joined_metrics([folder for i, folder in enumerate(folders) if i not in errors])
+    write_run(metrics | {TABLE: partial(csv_bytes, table)}, out)
     return table
 
 
-def analyse(study: Study, analysis: Analysis, identify: bool) -> dict[str, bytes] | str:
-    """On a worker: one recording's files, or why there are none."""
-    try:
-        detects = analysis.method == "seizure" and analysis.attachment is not None
-        result = analysis.run(study.sources() if detects else study.recordings())
-        return {name: f() for name, f in outputs.result_files(result, identify=identify).items()}
-    except UserError as error:
-        return str(error)
+def _task(study: Study, analysis: Analysis, identify: bool) -> Callable[[], Outcome]:
+    """A closure, as Dask would take dataclass arguments apart."""
 
-
-def _outcomes(
-    tasks: dict[int, tuple[Any, ...]], scheduler: str | None, workers: int | None
-) -> Iterator[tuple[int, dict[str, bytes] | str]]:
-    if not tasks:
-        return
-    with _client(scheduler, min(workers or n_threads(), len(tasks))) as client:
-        from distributed import as_completed
-
-        # In a closure, as Dask would take dataclass arguments apart.
-        pending = {client.submit(_task(*task), pure=False): i for i, task in tasks.items()}
-        for future in as_completed(list(pending)):
-            try:
-                outcome = future.result()
-            except Exception as error:  # as when a file takes down each worker that tries it
-                outcome = f"{type(error).__name__}: {error}"
-            yield pending.pop(future), outcome
-            future.release()
-
-
-def _task(*arguments: Any) -> Callable[[], dict[str, bytes] | str]:
-    def recording() -> dict[str, bytes] | str:
-        return analyse(*arguments)
+    def recording() -> Outcome:
+        try:
+            detects = analysis.method == "seizure" and analysis.attachment is not None
+            result = analysis.run(study.sources() if detects else study.recordings())
+            return {name: f() for name, f in result_files(result, identify=identify).items()}
+        except UserError as error:
+            return str(error)
+        except MemoryError:
+            return "It does not fit in memory. Use fewer workers, or read a part of it."
 
     return recording
 
 
+def _save(outcome: Outcome, folder: Path, key: str) -> str:
+    """Why this recording has no results, or nothing."""
+    if isinstance(outcome, str):
+        if folder.is_dir():
+            write_run({}, folder)
+        return outcome
+    try:
+        with listening(None):
+            write_run(
+                {x: partial(bytes, content) for x, content in outcome.items()}, folder, key=key
+            )
+    except Occupied as error:
+        return str(error)
+    return ""
+
+
 @contextmanager
-def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
+def _outcomes(
+    tasks: dict[int, Callable[[], Outcome]], scheduler: str | None, workers: int | None
+) -> Iterator[Iterator[tuple[int, Outcome]]]:
+    def as_they_finish(client: "Client") -> Iterator[tuple[int, Outcome]]:
+        from distributed import KilledWorker, as_completed
+
+        pending = {client.submit(task, pure=False): i for i, task in tasks.items()}
+        for future in as_completed(list(pending)):
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = "Its workers died, as for lack of memory. Use fewer workers."
+            except Exception as error:  # one recording's fault must not stop the others
+                outcome = f"{type(error).__name__}: {error}"
+            yield pending.pop(future), outcome
+            future.release()
+
+    if not tasks:
+        yield iter(())
+        return
+    with _client(scheduler, min(workers or n_threads(), len(tasks))) as client:
+        yield as_they_finish(client)
+
+
+@contextmanager
+def _client(scheduler: str | None, workers: int) -> Iterator["Client"]:
     try:
         from distributed import Client, LocalCluster
     except ImportError as error:
@@ -117,14 +156,32 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
             yield client
         return
     threads = str(max(n_threads() // workers, 1))
-    with (
-        LocalCluster(
-            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
-            env={"EEGLENS_THREADS": threads},
-        ) as cluster,
-        Client(cluster) as client,
-    ):  # fmt: skip
-        yield client
+    with ExitStack() as stack:
+        with _deaf_to_interrupts():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                env={"EEGLENS_THREADS": threads},
+                silence_logs=logging.CRITICAL,  # what goes wrong is told in the rows
+            )
+            stack.enter_context(cluster)
+        yield stack.enter_context(Client(cluster))
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal. Those started here leave it to this one."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # which would unblock the signal when it starts
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _key(study: Study, analysis: Analysis, identify: bool) -> str:
@@ -134,25 +191,22 @@ def _key(study: Study, analysis: Analysis, identify: bool) -> str:
     return digest((recipe, [(path.name, stamp(path)) for path in paths]))
 
 
-def _is_done(folder: Path, key: str) -> bool:
-    receipt = folder / _RECEIPT
-    return (folder / "summary.json").exists() and receipt.exists() and receipt.read_text() == key
-
-
-def _row(file: File, folder: Path, error: str | None) -> dict[str, Any]:
-    row = {"file": file.name, "subject": file.edits.subject, "condition": file.edits.condition}
+def _row(file: File, folder: Path, error: str | None) -> dict[str, object]:
+    row: dict[str, object] = {"file": file.name}
+    row |= {"subject": file.edits.subject, "condition": file.edits.condition}
     if error:
-        return row | {"status": "failed", "message": error}
-    summary = json.loads((folder / "summary.json").read_bytes())
-    row |= {"status": "done", "message": " ".join(summary.pop("warnings")), "folder": folder.name}
+        return row | {"status": "failed", "message": error, "folder": None, "doubts": ""}
+    summary = json.loads((folder / SUMMARY).read_bytes())
+    row |= {"status": "done", "message": " ".join(summary["warnings"]), "folder": folder.name}
+    row["doubts"] = " ".join(c.message for c in saved_cautions(folder) if c.is_doubt)
     flat = pd.json_normalize(summary).iloc[0].to_dict()
     return row | {k: v for k, v in flat.items() if k not in row and not isinstance(v, list)}
 
 
-def _join_metrics(folders: list[Path], out: Path) -> None:
+def _joined_metrics(folders: list[Path]) -> Files:
     """Tidy metrics, where the method has them, are what a cohort's statistics start from."""
-    paths = [folder / "metrics.csv" for folder in folders if (folder / "metrics.csv").exists()]
-    if paths:
-        parts = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
-        pd.concat(parts).to_csv(text := io.StringIO(), index=False, lineterminator="\n")
-        write_atomically(out / "metrics.csv", text.getvalue().encode())
+    paths = [folder / METRICS for folder in folders if folder / METRICS in own_files(folder)]
+    if not paths:
+        return {}
+    parts = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
+    return {METRICS: pd.concat(parts).to_csv(index=False, lineterminator="\n").encode}

@@ -143,9 +143,20 @@ def working(*, stop: bool = False) -> Iterator[None]:
 
 def download(label: str, name: str, build: Callable[[], bytes | str], help: str) -> None:
     """The file is built on the click, and the page does not rerun."""
+    space = workspace()
+
+    def build_or_say_why() -> bytes | str:
+        try:
+            return build()
+        except (UserError, OSError, MemoryError) as error:
+            # The button says at once that it failed, but Streamlit lets it give no reason.
+            reason = error if isinstance(error, UserError) else "The server has no room for it."
+            space.notify(f"{name} could not be made. {reason}")
+            raise
+
     st.download_button(
         markdown_text(label),
-        build,
+        build_or_say_why,
         file_name=name,
         mime="application/octet-stream",
         key=f"download.{label}.{name}",

@@ -7,6 +7,7 @@ import streamlit as st
 from analysis.archive import zip_bytes
 from analysis.cleaning import CleaningResult
 from analysis.methods import NAMES
+from analysis.saving import table_files
 from analysis.share import Run, outputs
 from analysis.share.project import Project
 from analysis.share.report import report_html
@@ -27,8 +28,8 @@ def share_menu(run: Run) -> None:
     run = replace(run, notes=workspace().notes.get(run.analysis.method, ""))
     with menu, st.container(width=460):
         identify = st.toggle(
-            "Keep the patient's name, id and birthday", key="identify", persist_state="session",
-            help="Off, they are left out of cleaned EEG and projects. "
+            "Keep the patient's details and the date", key="identify", persist_state="session",
+            help="Off, name, id, birthday and recording date are left out of EEG and projects. "
             "File names and annotations are never changed.",
         )  # fmt: skip
         report, link, project, script, data = st.tabs(
@@ -107,7 +108,7 @@ def _data(run: Run, identify: bool) -> None:
     download("Everything (zip)", f"{run.analysis.method}.zip", everything, help)
 
     def tables() -> bytes:
-        return zip_bytes({name: f() for name, f in outputs.table_files(run.result).items()})
+        return zip_bytes({name: f() for name, f in table_files(run.result).items()})
 
     download("Tables (CSV, zipped)", "tables.zip", tables, "Tidy tables for R, JASP or Excel.")
     files = run.result.files(identify=identify)

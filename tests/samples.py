@@ -6,7 +6,7 @@ from functools import cache
 
 from analysis.io import edf_bytes
 from analysis.methods import NAMES, get_method
-from analysis.simulate import Simulation
+from analysis.simulate import Simulation, simulate_rest
 
 SMALL = Simulation(n_channels=8, n_subjects=2)
 COMMANDS = {name: ["seizure", "train"] if name == "seizure" else [name] for name in NAMES}
@@ -28,3 +28,15 @@ def write_study(folder, method):
     with (folder / "study.csv").open("w", newline="") as table:
         csv.writer(table).writerows(rows)
     return folder / "study.csv"
+
+
+@cache
+def _short():
+    return edf_bytes(simulate_rest(SMALL, duration=12))
+
+
+def write_short(path):
+    """A few seconds of rest, for tests that are not about a method."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(_short())
+    return path

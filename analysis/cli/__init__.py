@@ -7,10 +7,8 @@ from importlib import metadata
 import typer
 
 from analysis.cli import commands
-from analysis.errors import UserError
 from analysis.methods import NAMES
 
-USAGE_ERROR = 2
 _HELP = """Teach, tune and share four EEG methods.
 
 `eeglens [PATH...] [--port N] [--no-browser]` starts the dashboard, offering these files or folders.
@@ -33,10 +31,4 @@ def main(arguments: list[str] | None = None) -> None:
         rich_markup_mode="markdown",
     )
     commands.register(app, arguments)
-    try:
-        app(arguments, prog_name="eeglens")
-    except UserError as error:
-        from analysis.cli.console import say  # slow to import, and help should be quick
-
-        say(f"Error: {error}")
-        sys.exit(USAGE_ERROR)
+    app(arguments, prog_name="eeglens")

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from analysis.batch import TABLE, run_batch
-from analysis.cli.console import progress_bar, say
+from analysis.cli.console import caution_line, progress_bar, say
 from analysis.cli.inputs import plan
 from analysis.cli.options import Job
 from analysis.errors import UserError
@@ -24,10 +24,18 @@ def run(
         raise UserError("A batch needs recordings. Give them as INPUT, or with --study TABLE.")
     with progress_bar():
         table = run_batch(
-            study, analysis, job.out, scheduler=scheduler, workers=workers,
-            identify=job.identify, log=say,
-        )  # fmt: skip
+            study,
+            analysis,
+            job.out,
+            scheduler=scheduler,
+            workers=workers,
+            identify=job.identify,
+            log=say,
+            doubt=lambda caution: say(caution_line(caution)),
+        )
     failed = int((table["status"] == "failed").sum())
-    say(f"{len(table) - failed} of {len(table)} recordings done. See {job.out / TABLE}")
+    doubted = int((table["doubts"] != "").sum())
+    in_doubt = f", {doubted} of them with doubts" if doubted else ""
+    say(f"{len(table) - failed} of {len(table)} recordings done{in_doubt}. See {job.out / TABLE}")
     if failed:
         sys.exit(SOME_FAILED)

@@ -1,13 +1,13 @@
 """The commands. Each imports its work only when it runs, so that help is quick."""
 
 import inspect
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
+from analysis.cli.endings import one_message
 from analysis.cli.options import METHOD, Job, Reading
 from analysis.methods import NAMES, get_method
 
@@ -65,11 +65,10 @@ def _add(
 
     def command(**values: Any) -> None:
         module, _, function = work.partition(":")
-        run: Callable[..., None] = getattr(
-            import_module(f"analysis.cli.{module}"), function or "run"
-        )
         options = shared(**{key: values.pop(key) for key in common})
-        run(*first, options, **values)
+        with one_message():
+            run = getattr(import_module(f"analysis.cli.{module}"), function or "run")
+            run(*first, options, **values)
 
     extra = [
         inspect.Parameter(

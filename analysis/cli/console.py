@@ -1,5 +1,6 @@
-"""Progress on standard error."""
+"""Progress and cautions on standard error."""
 
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from analysis.cautions import Caution, Remedy
 from analysis.io.options import for_terminal
 from analysis.progress import listening
 from analysis.text import readable
@@ -14,6 +16,24 @@ from analysis.text import readable
 
 def say(text: str) -> None:
     print(for_terminal(readable(text)), file=sys.stderr)
+
+
+def caution_line(caution: Caution) -> str:
+    line = f"{caution.level.capitalize()}: {caution}"
+    return f"{line}\n  {_as_flags(caution.remedy)}" if caution.remedy else line
+
+
+def _as_flags(remedy: Remedy) -> str:
+    words = []
+    for name, value in remedy.settings.items():
+        words += ["--set", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
+    for recording, channels in remedy.bad_channels.items():
+        words += ["--bad", f"{recording}:{','.join(channels)}"]
+    steps = [f"run `eeglens {remedy.clean}` first, and give its *_clean_raw.fif"] * bool(
+        remedy.clean
+    )
+    steps += [f"add {shlex.join(words)}"] * bool(words)
+    return f"{remedy.label}: {'; '.join(steps)}"
 
 
 @contextmanager

@@ -7,9 +7,12 @@ from typing import Any
 from analysis.cli.options import Job, Reading, assignments
 from analysis.errors import UserError
 from analysis.io import StudyRow, guess_study, read_study_table
+from analysis.io.formats import suffix_of
+from analysis.io.names import standard_name
 from analysis.methods import get_method
 from analysis.share.settings_file import read_settings
 from analysis.study import Analysis, File, Study
+from analysis.text import listing, unique
 
 
 def with_reading(file: File, reading: Reading) -> File:
@@ -70,7 +73,26 @@ def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Stud
             )
     files = tuple(with_reading(file, job) for file in study.files)
     study = replace(study, files=files, example="" if files else study.example)
+    for words in job.bad or ():
+        study = _with_bad(study, words)
     return study, Analysis(method.name, settings, attachment)
+
+
+def _with_bad(study: Study, words: str) -> Study:
+    """`words` are those of one --bad."""
+    recording, _, listed = words.rpartition(":")
+    channels = [standard_name(name) or name.strip() for name in listed.split(",")]
+    stems = [file.name[: -len(suffix_of(Path(file.name))) or None] for file in study.files]
+    names = unique(stems or (one.name for one in study.originals()))
+    if recording and recording not in names:
+        raise UserError(f"--bad names no recording {recording}. Choose among {listing(names, 40)}.")
+    for index, (name, edits) in enumerate(zip(names, study.edits(), strict=True)):
+        if recording in ("", name):
+            as_read = {change.get("name"): old for old, change in edits.channels.items()}
+            marked = [as_read.get(channel, channel) for channel in channels]
+            changes = {old: edits.channels.get(old, {}) | {"bad": True} for old in marked}
+            study = study.edited(index, channels=edits.channels | changes)
+    return study
 
 
 def _rows(job: Job) -> list[StudyRow]:

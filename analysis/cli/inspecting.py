@@ -9,7 +9,7 @@ from analysis.cli.inputs import must_exist, with_reading
 from analysis.cli.options import Reading
 from analysis.io import describe
 from analysis.io.options import for_terminal
-from analysis.share.outputs import plain_json
+from analysis.saving import plain_json
 from analysis.study import File
 from analysis.text import count, readable
 

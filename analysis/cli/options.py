@@ -55,6 +55,14 @@ class Job(Reading):
     study: Annotated[
         Path | None, _path("Instead of INPUT: file, subject, condition, labels.", name="TABLE")
     ] = None
+    bad: Annotated[
+        list[str] | None,
+        Option(
+            help="Channels to leave out, with commas: of all recordings, or of one.",
+            metavar="[RECORDING:]CHANNELS",
+            rich_help_panel=READING,
+        ),
+    ] = None
     preset: Annotated[str, Option(help="paper or recommended.", rich_help_panel=METHOD)] = (
         "recommended"
     )
@@ -75,7 +83,7 @@ class Job(Reading):
         bool, Option("--no-filter", help="The data is filtered already.", rich_help_panel=METHOD)
     ] = False
     identify: Annotated[
-        bool, Option("--identify", help="Keep the patient's name, id and birthday in EEG files.")
+        bool, Option("--identify", help="Keep the patient's details and the date in EEG files.")
     ] = False
 
 

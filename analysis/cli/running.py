@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from analysis import cache
-from analysis.cli.console import progress_bar, say
+from analysis.cli.console import caution_line, progress_bar, say
 from analysis.cli.inputs import plan
 from analysis.cli.options import Job
 from analysis.errors import UserError
+from analysis.io.folders import check_folder, write_run
 from analysis.progress import report
 from analysis.share import Run, outputs, pictures
 from analysis.share.script import common_folder
@@ -43,24 +44,27 @@ def _run(
 ) -> None:
     if figures:
         pictures.check(figures)
+    check_folder(job.out, outputs.ALWAYS)
     cache.resize(CACHE_MEGABYTES if cached else 0)
     with progress_bar():
         recordings = load(study)
-        outputs.make_folder(job.out)
-        for recording in recordings:
-            for note in recording.notes if len(recordings) <= 10 else ():
-                say(f"Note on {recording.name}: {note}")
         report("Running the method")
         result = analysis.run(recordings)
         done = Run(study, analysis, result, data_folder=_data_folder(study))
+        files = outputs.all_files(done, identify=job.identify)
         if figures:
-            pictures.save_figures(result.charts(), job.out / "figures", figures)
-        outputs.write_files(outputs.all_files(done, identify=job.identify), job.out)
-    for warning in result.warnings:
-        say(f"Warning: {warning}")
+            files |= pictures.figure_files(result.charts(), figures)
+        write_run(files, job.out, inputs=_inputs(study, job))
+    for caution in sorted(result.cautions, key=lambda caution: caution.is_doubt):
+        say(caution_line(caution))  # doubts come last, where the eye falls
     for number in result.headlines():
         print(f"{number.label}: {number}")
     say(f"Saved in {job.out}")
+
+
+def _inputs(study: Study, job: Job) -> list[Path]:
+    paths = [path for file in study.files for path in (file.path, file.labels, file.positions)]
+    return [path for path in (*paths, job.study) if path]
 
 
 def _data_folder(study: Study) -> Path | None:

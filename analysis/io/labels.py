@@ -13,6 +13,7 @@ from analysis.arrays import Array, merge_spans
 from analysis.errors import UserError
 from analysis.io.decoding import read_lines
 from analysis.io.edf import Header, read_annotations
+from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
 from analysis.io.meanings import says_nothing
 from analysis.io.signals import close_gaps
@@ -48,6 +49,13 @@ def read_labels(path: str | Path, sfreq: float = 0) -> dict[str, list[Annotation
     """Spans by the stem of their recording, or under "" where the file names none."""
     path = Path(path)
     with reading(path, "a label file"):
+        if is_extract(path):
+            by_rate = read_extract(path)["spans"]
+            found = by_rate.get(f"{sfreq:g}", next(iter(by_rate.values())))
+            return {
+                stem: [Annotation(float(a), float(b), str(text)) for a, b, text in spans]
+                for stem, spans in found.items()
+            }
         if path.suffix.lower() in (".edf", ".bdf"):
             return {ANY_FILE: read_annotations(Header.read(path))[1]}
         text = "\n".join(read_lines(path)[0])
@@ -166,7 +174,7 @@ def with_labels(recording: R, path: str | Path) -> R:
     by_file = read_labels(path, recording.sfreq)
     stem = recording.name.casefold()
     spans = by_file.get(stem, by_file.get(stem_of(stem), by_file.get(ANY_FILE)))
-    unnamed = [f"{Path(path).name} does not name this recording, so it has no event."]
+    unnamed = [f"{original_name(path)} does not name this recording, so it has no event."]
     found, notes = tidy_spans(
         (close_gaps(span, recording.origins) for span in spans or ()), recording.duration
     )
@@ -183,8 +191,22 @@ def with_labels(recording: R, path: str | Path) -> R:
     )
 
 
+def extract_labels(path: Path, recordings: Iterable[Recording | Source]) -> dict[str, object]:
+    """The spans of these recordings alone. By rate, as a file may count in samples."""
+    stems: dict[float, set[str]] = {}
+    for one in recordings:
+        stems.setdefault(one.sfreq, {ANY_FILE}).update((one.name.casefold(), stem_of(one.name)))
+    spans = {
+        f"{sfreq:g}": {stem: x for stem, x in read_labels(path, sfreq).items() if stem in wanted}
+        for sfreq, wanted in stems.items()
+    }
+    return {"spans": spans, "stimuli": _lists_stimuli(path)}
+
+
 def _lists_stimuli(path: Path) -> bool:
     """A BIDS events file, whose codes say what was shown to the subject, not what is in the EEG."""
+    if is_extract(path):
+        return bool(read_extract(path).get("stimuli"))
     if not path.name.lower().endswith("events.tsv"):
         return False
     return bool(re.search(r"(^|_)task-", path.name) or column(read_table(path), "trial type"))

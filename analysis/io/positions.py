@@ -18,6 +18,7 @@ from analysis.electrodes import (
     standard_sites,
 )
 from analysis.errors import UserError
+from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
 from analysis.io.matlab import leaves, read_matlab
 from analysis.io.names import Named, standard_name
@@ -79,7 +80,7 @@ def with_positions(recording: Recording, path: str | Path) -> Recording:
     with reading(path, "a positions file"):
         labels, at = _read(path)
     eeg = [i for i, channel in enumerate(recording.channels) if channel.type == "eeg"]
-    rows, at, note = _match([recording.names[i] for i in eeg], labels, at, path.name)
+    rows, at, note = _match([recording.names[i] for i in eeg], labels, at, original_name(path))
     found = dict(zip((eeg[row] for row in rows), _metres(at), strict=True))
     channels = [c._replace(position=found.get(i)) for i, c in enumerate(recording.channels)]
     if len(rows) == len(labels) and not set(_spelled(labels)) & set(recording.names):
@@ -87,6 +88,12 @@ def with_positions(recording: Recording, path: str | Path) -> Recording:
             channels[row] = channels[row]._replace(name=name)
     kept = [text for text in recording.notes if not text.startswith("No electrode has a position")]
     return replace(recording, channels=tuple(channels), notes=(*kept, *filter(None, [note])))
+
+
+def extract_positions(path: Path) -> dict[str, object]:
+    with reading(path, "a positions file"):
+        labels, at = _read(path)
+    return {"labels": labels, "positions": np.where(np.isfinite(at), at, None).tolist()}
 
 
 def _spelled(labels: Sequence[str]) -> list[str]:
@@ -151,6 +158,9 @@ def _read(path: Path) -> tuple[list[str], Array]:
     """Labels, and positions with x right, y to the nose and z up."""
     from mne.channels import read_custom_montage
 
+    if is_extract(path):
+        content = read_extract(path)
+        return list(map(str, content["labels"])), np.array(content["positions"], dtype=float)
     eeglab = False
     if path.suffix.lower() in MONTAGE_FILES:
         positions = read_custom_montage(path, verbose="error").get_positions()["ch_pos"]

@@ -1,11 +1,13 @@
 """Figures as SVG or PNG files, drawn by Kaleido in a Chrome or Chromium that is installed."""
 
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from analysis.errors import UserError
+from analysis.io.folders import Files
 from analysis.result import Chart
-from analysis.share.outputs import make_folder
 from analysis.share.report import figure_json
 from analysis.text import file_stem
 
@@ -23,21 +25,21 @@ def check(form: str) -> None:
         )
 
 
-def save_figures(charts: list[Chart], folder: Path, form: str) -> None:
+def figure_files(charts: list[Chart], form: str) -> Files:
     import kaleido
 
-    make_folder(folder)
-    jobs = [
-        {
-            "fig": figure_json(chart),
-            "path": folder / f"{number:02} {file_stem(chart.title)}.{form}",
-            "opts": {"format": form, "width": WIDTH, "scale": 2 if form == "png" else 1},
-        }
-        for number, chart in enumerate(charts, start=1)
-    ]
-    try:  # MathJax would be fetched from the network
-        kaleido.write_fig_from_object_sync(jobs, kopts={"mathjax": False}, cancel_on_error=True)
-    except kaleido.errors.ChromeNotFoundError as error:
-        raise UserError(
-            "Saving figures needs Chrome or Chromium. Install one, or save them from report.html."
-        ) from error
+    names = [f"{n:02} {file_stem(chart.title)}.{form}" for n, chart in enumerate(charts, start=1)]
+    options = {"format": form, "width": WIDTH, "scale": 2 if form == "png" else 1}
+    with TemporaryDirectory() as folder:
+        jobs = [
+            {"fig": figure_json(chart), "path": Path(folder, name), "opts": options}
+            for name, chart in zip(names, charts, strict=True)
+        ]
+        try:  # MathJax would be fetched from the network
+            kaleido.write_fig_from_object_sync(jobs, kopts={"mathjax": False}, cancel_on_error=True)
+        except kaleido.errors.ChromeNotFoundError as error:
+            raise UserError(
+                "Saving figures needs Chrome or Chromium. Install one, or save them from "
+                "report.html."
+            ) from error
+        return {f"figures/{x}": partial(bytes, Path(folder, x).read_bytes()) for x in names}

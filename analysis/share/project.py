@@ -1,17 +1,19 @@
 """The project file: a study and every method's settings, with the recordings if wanted."""
 
+import shutil
+import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis import snapshot
-from analysis.archive import archive_bytes, open_archive, write_atomically
+from analysis.archive import archive_bytes, check_unpacked_size, open_archive, write_atomically
 from analysis.io.fences import fence
 from analysis.share.recipe import Reader, Writer, describe_file
 from analysis.study import Analysis, Study
 from analysis.text import file_stem
 
-KIND, VERSION = "project", 1
+KIND, VERSION = "project", 2  # 1 held label and positions files whole, and reads the same way
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Project:
             "analyses": [writer.analysis(analysis) for analysis in self.analyses],
             "notes": dict(self.notes),
         }
-        members = dict(writer.extras)
+        members = {name: build() for name, build in writer.extras().items()}
         for number, file in enumerate(self.study.files if recordings else ()):
             name = f"recordings/{number}/{file_stem(file.name)}{snapshot.SUFFIX}"
             origin = describe_file(file.path)
@@ -41,13 +43,18 @@ class Project:
 def read_project(path: str | Path, folder: Path, files: Iterable[Path] = ()) -> Project:
     """Unpack into `folder`. Recordings that the project does not hold are sought among `files`."""
     with open_archive(path, KIND, VERSION) as archive:
-        unpacked = []
+        unpacked, members = [], []
         for number, name in enumerate(archive.members.namelist()):
             if name != "manifest.json":
                 target = folder / str(number) / file_stem(name.rsplit("/", 1)[-1], most=240)
                 target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_bytes(archive.members.read(name))
+                with archive.members.open(name) as member, target.open("wb") as copy:
+                    shutil.copyfileobj(member, copy)
                 unpacked.append(target)
+        for nested in filter(zipfile.is_zipfile, unpacked):
+            with zipfile.ZipFile(nested) as inner:
+                members += inner.infolist()
+        check_unpacked_size(Path(path), members)
         fence(folder)
         reader, content = Reader([*unpacked, *files]), archive.content
         with reader.reading("project"):

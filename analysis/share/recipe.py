@@ -7,16 +7,21 @@ files that it may use, so a recipe cannot name anything on their machine.
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from analysis import snapshot
 from analysis.cache import step
 from analysis.errors import UserError
-from analysis.io import ReadOptions
+from analysis.io import ReadOptions, Source, extracts
+from analysis.io.folders import Files
 from analysis.io.formats import parts_of
+from analysis.io.labels import extract_labels
+from analysis.io.positions import extract_positions
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
+from analysis.recording import Recording
 from analysis.simulate import Simulation
 from analysis.study import Analysis, Edits, File, Study
 from analysis.text import file_stem, listing, readable
@@ -51,6 +56,8 @@ def describe_file(path: Path) -> Plain:
     """A recording, with a digest that covers all its files. Where it has several, `parts`."""
     if path.suffix == snapshot.SUFFIX:
         return snapshot.snapshot_origin(path)
+    if extracts.is_extract(path):
+        return extracts.read_extract(path)["origin"]
     parts = [_describe_part(part) for part in parts_of(path) or [path]]
     whole = hashlib.sha256("".join(part["sha256"] for part in parts).encode()).hexdigest()
     if path.is_dir():  # some formats are a folder
@@ -63,10 +70,15 @@ def describe_file(path: Path) -> Plain:
 
 
 class Writer:
-    """Turns objects into plain data, and collects the small files that they need in `extras`."""
+    """Turns objects into plain data, and collects the small files that they need."""
 
     def __init__(self) -> None:
-        self.extras: dict[str, bytes] = {}  # by relative path
+        self._attached: Files = {}
+        self._users: dict[str, list[tuple[str, Path, File]]] = {}  # of each extract: role and file
+
+    def extras(self) -> Files:
+        """Attachments whole; of label and positions files, only what the analysis reads."""
+        return self._attached | {name: partial(_extract, x) for name, x in self._users.items()}
 
     def study(self, study: Study) -> Plain:
         plain: Plain = {"preprocessing": study.preprocessing.model_dump()}
@@ -82,7 +94,11 @@ class Writer:
     def analysis(self, analysis: Analysis) -> Plain:
         plain = {"method": analysis.method, "settings": analysis.settings.model_dump()}
         if (attached := analysis.attachment) is not None:
-            plain["attachment"] = self._keep(attached.filename, attached.to_bytes())
+            content = attached.to_bytes()
+            sha256 = hashlib.sha256(content).hexdigest()[:DIGITS]
+            described = {"name": attached.filename, "size": len(content), "sha256": sha256}
+            plain["attachment"] = described
+            self._attached[extra_path(described)] = partial(bytes, content)
         return plain
 
     def _file(self, file: File) -> Plain:
@@ -93,14 +109,35 @@ class Writer:
         plain["options"] = file.options.differences(ReadOptions())
         for role, path in (("labels", file.labels), ("positions", file.positions)):
             if path:
-                plain[role] = self._keep(readable(path.name), path.read_bytes())
+                plain[role] = _origin(path)
+                self._users.setdefault(extract_path(plain[role]), []).append((role, path, file))
         return plain
 
-    def _keep(self, name: str, content: bytes) -> Plain:
-        sha256 = hashlib.sha256(content).hexdigest()[:DIGITS]
-        described = {"name": name, "size": len(content), "sha256": sha256}
-        self.extras[extra_path(described)] = content
-        return described
+
+def _origin(path: Path) -> Plain:
+    described = describe_file(path)
+    first = described.get("parts", [described])[0]
+    return first | {"sha256": first["sha256"][:DIGITS]}
+
+
+def _extract(users: list[tuple[str, Path, File]]) -> bytes:
+    content: dict[str, object] = {}
+    paths = {role: path for role, path, _ in users}
+    if path := paths.get("labels"):
+        content |= extract_labels(path, (_opened(f) for role, _, f in users if role == "labels"))
+    if path := paths.get("positions"):
+        content |= extract_positions(path)
+    return extracts.extract_bytes(_origin(users[0][1]), content)
+
+
+def _opened(file: File) -> Recording | Source:
+    """For its name and its rate, without its samples where that can be."""
+    bare = File(file.path, file.options)
+    return bare.open() if bare.streams else bare.read()
+
+
+def extract_path(described: Plain) -> str:
+    return extra_path(described) + extracts.SUFFIX
 
 
 def extra_path(described: Plain) -> str:
@@ -119,6 +156,7 @@ class Reader:
         self._by_size: dict[int, list[Path]] = {}  # so that few files need to be hashed
         for path in filter(Path.exists, dict.fromkeys(files)):
             plain = path.is_file() and path.suffix != snapshot.SUFFIX
+            plain = plain and not extracts.is_extract(path)
             size = path.stat().st_size if plain else describe_file(path)["size"]
             self._by_size.setdefault(size, []).append(path)
         self._missing: list[str] = []

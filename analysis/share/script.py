@@ -11,7 +11,7 @@ from typing import Any
 from analysis import snapshot
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
-from analysis.share.recipe import Plain, Writer, extra_path
+from analysis.share.recipe import Plain, Writer, extra_path, extract_path
 from analysis.study import Analysis, File, Study
 
 WIDTH = 96
@@ -56,7 +56,7 @@ def _files(files: Sequence[File], described: list[Plain]) -> list[str]:
         code = _call("read_recording", [f"DATA / {name!r}"], plain["options"])
         for role in ("positions", "labels"):
             if role in plain:
-                code = _call(f"with_{role}", [code, f"HERE / {extra_path(plain[role])!r}"], {})
+                code = _call(f"with_{role}", [code, f"HERE / {extract_path(plain[role])!r}"], {})
         lines.append(_call("edit", [code], plain["edits"]) if plain["edits"] else code)
     return ["recordings = [", *(_indent(f"{line},") for line in lines), "]"]
 

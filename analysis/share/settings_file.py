@@ -8,18 +8,19 @@ from typing import Any
 import tomli_w
 
 from analysis.errors import UserError
+from analysis.io.folders import Files
 from analysis.share.recipe import Plain, Reader, Writer
 from analysis.study import Analysis, File, Study
 
 VERSION = 1
 
 
-def settings_toml(study: Study, analysis: Analysis) -> tuple[str, dict[str, bytes]]:
+def settings_toml(study: Study, analysis: Analysis) -> tuple[str, Files]:
     """The text, and the files that belong beside it."""
     writer = Writer()
     plain = writer.analysis(analysis)
     document = {"format_version": VERSION, "method": plain.pop("method"), **plain.pop("settings")}
-    return tomli_w.dumps(document | plain | {"study": writer.study(study)}), writer.extras
+    return tomli_w.dumps(document | plain | {"study": writer.study(study)}), writer.extras()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from analysis.batch import run_batch
 from analysis.io import read_study_table
 from analysis.methods import get_method
 from analysis.study import Analysis, File, Study
-from tests.samples import write_study
+from tests.samples import write_short, write_study
 
 
 @pytest.fixture(scope="module")
@@ -77,3 +77,19 @@ def test_an_interrupted_batch_resumes_and_a_changed_setting_starts_again(cluster
     assert run(settings, lines.append)["status"].tolist() == ["done"] * 4
     assert lines[0].startswith("2 of 4") and len(lines) == 3
     assert run(settings.replace(k=3), lines.append)["k"].tolist() == [3] * 4
+
+
+def test_doubts_have_a_column_and_a_deleted_output_is_redone(eeglens, cluster, tmp_path):
+    paths, out = [write_short(tmp_path / f"{name}.edf") for name in "abc"], tmp_path / "out"
+    paths[1].write_bytes(paths[1].read_bytes()[:-5000])
+    words = ["batch", "muscle", *paths, "--scheduler", cluster.scheduler_address, "--out", out]
+    assert "Doubt: b: The file is truncated" in eeglens(*words).err
+    doubts = pd.read_csv(out / "results.csv", keep_default_na=False)["doubts"]
+    assert ["truncated" in text for text in doubts] == [False, True, False]
+
+    (out / "a" / "a_clean_raw.fif").unlink()
+    paths[2].write_bytes(b"no longer an EDF")
+    said = eeglens(*words, status=1).err
+    assert "1 of 3 recordings were done" in said and "Doubt: b: The file is truncated" in said
+    assert (out / "a" / "a_clean_raw.fif").exists()
+    assert [path.name for path in (out / "c").glob("[!.]*")] == ["c_clean_raw.fif"]

@@ -11,6 +11,7 @@ import pytest
 
 from analysis import UserError
 from analysis.io import read_study_table
+from analysis.io.folders import write_run
 from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
 from analysis.share import Run, link, outputs
@@ -36,7 +37,7 @@ class Tags(HTMLParser):
 
 def save(study, analysis, folder, **fields):
     result = analysis.run(study.recordings())
-    outputs.write_files(outputs.all_files(Run(study, analysis, result, **fields)), folder)
+    write_run(outputs.all_files(Run(study, analysis, result, **fields)), folder)
     return result
 
 

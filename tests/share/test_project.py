@@ -3,20 +3,26 @@ import shutil
 import zipfile
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from analysis import UserError
-from analysis.archive import write_atomically, zip_bytes
+from analysis.archive import archive_bytes, write_atomically, zip_bytes
+from analysis.cautions import inherited
 from analysis.io import fif_bytes, read_study_table
 from analysis.methods import NAMES, get_method
+from analysis.ocular import read_library
 from analysis.preprocess import Preprocessing
+from analysis.recording import Channel, Recording
+from analysis.seizure import read_model
 from analysis.share.project import Project, read_project
 from analysis.share.recipe import MissingFiles
+from analysis.snapshot import read_snapshot
 from analysis.study import Analysis, File, Study
-from tests.samples import example, write_study
+from tests.samples import example, write_short, write_study
 
 VERSION_1 = Path(__file__).with_name("project_v1.eeglens")
 
@@ -118,3 +124,38 @@ def test_a_version_1_project_opens_whole(tmp_path):
     assert recording.labels == ((4, 3, "seizure"),)
     assert [span[:2] for span in recording.bad_spans] == [(11, 1)]
     assert project.analyses[0].run([recording]).summary()["k"] == 3
+
+
+def test_a_project_keeps_which_notes_are_doubts(tmp_path):
+    path = write_short(tmp_path / "a.edf")
+    path.write_bytes(path.read_bytes()[:-5000])
+    Project(Study((File(path),)), ()).save(tmp_path / "p", recordings=True)
+    opened = read_project(tmp_path / "p", tmp_path / "there").study.recordings()
+    assert inherited(opened) == inherited([File(path).read()])
+    assert any(caution.is_doubt for caution in inherited(opened))
+
+
+@pytest.mark.parametrize(
+    "kind", ["project", "nested", "seizure model", "case library", "recording"]
+)
+def test_a_small_file_that_unpacks_to_a_huge_one_is_refused_at_once(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.archive.ALWAYS_ALLOWED_BYTES", 2**16)
+    content = zip_bytes({"manifest.json": b"{}", "data.npy": bytes(2**22)})
+    if kind == "nested":
+        content = archive_bytes("project", 1, {}, {"recordings/0/a.snapshot": content})
+    (path := tmp_path / "p").write_bytes(content)
+    readers = {
+        "seizure model": read_model,
+        "case library": read_library,
+        "recording": read_snapshot,
+    }
+    with pytest.raises(UserError, match="too much for its size"):
+        readers.get(kind, partial(read_project, folder=tmp_path / "there"))(path)
+
+
+def test_a_project_of_flat_signals_opens_however_well_they_pack(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.archive.ALWAYS_ALLOWED_BYTES", 2**16)
+    flat = Recording(np.zeros((1, 200_000)), 100, (Channel("Cz"),))
+    (path := tmp_path / "a_raw.fif").write_bytes(fif_bytes(flat))
+    Project(Study((File(path),)), ()).save(tmp_path / "p", recordings=True)
+    assert read_project(tmp_path / "p", tmp_path / "there").study.files[0].read().duration == 2000
