@@ -81,7 +81,9 @@ def checked(mix: Recording, settings: MuscleSettings) -> tuple[float, float, boo
     result = muscle.run(replace(mix, truth=None), settings)
     cleaned, eeg = (x - x.mean(axis=0) for x in (result.cleaned[0].data, truth(mix)))
     doubted = any(caution.is_doubt for caution in result.cautions)
-    return error(cleaned, eeg), result.summary()["muscle_left"], doubted
+    check = result.cleanings[0].check
+    assert check
+    return error(cleaned, eeg), check.after.size, doubted
 
 
 def self_check(subjects: list[Recording]) -> Iterator[str]:
