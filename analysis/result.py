@@ -62,7 +62,7 @@ class Result(ABC):
 
     @abstractmethod
     def headlines(self) -> list[Number]:
-        """Three to five numbers, with the score against the truth where that is known."""
+        """Three to six numbers, with the score against the truth where that is known."""
 
     def scores(self) -> list[Number]:
         """What a sweep can plot. The first is its default: the true error, where known."""

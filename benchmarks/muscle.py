@@ -153,6 +153,10 @@ def accuracy() -> Iterator[str]:
     yield f"- Change with nothing added: {rounded(untouched_changes())}"
     yield f"- Seizures' 2–10 Hz power kept: {rounded(seizure_power_kept())}"
     yield f"- Clinical burst's power left: {clinical_burst_left():.3f}"
+    for files in ("arithmetic/*.edf", "eyes_open_closed/*.edf", "seizure/siena_clips/*_ictal.edf"):
+        results = (muscle.run(read_recording(path)) for path in DATA.glob(files))
+        doubted = [any(c.is_doubt for c in result.cautions) for result in results]
+        yield f"- With a doubt, as recorded, of {files}: {sum(doubted)} of {len(doubted)}"
     for part, calm in (("design", rests[:3]), ("held-out", rests[3:])):
         subjects = [*calm, *others(DATA, part == "held-out")]
         yield f"- Leaving faint bursts, {len(subjects)} {part} subjects:"

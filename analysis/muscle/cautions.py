@@ -120,7 +120,9 @@ def _bursts(c: Cleaning) -> Iterator[Caution]:
             name,
             remedy=FAINT_TOO,
         )
-    if bursts.steady.any():
+    # Where the check has named these channels already, once is enough.
+    named = c.check.steady_channels if c.check and not c.check.blind else np.False_
+    if (bursts.steady & ~named).any():
         steady = tuple(np.array(c.eeg.names)[bursts.steady].tolist())
         yield doubt(
             f"Fast activity never pauses on {listing(steady)}. It was taken for muscle with no "

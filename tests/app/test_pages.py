@@ -33,7 +33,7 @@ def check(app, where):
 def test_a_method_opens_on_a_finished_example(name, preset):
     changes = {"n_restarts": 5} if name == "microstates" else {}
     app = open_page(name, settings={name: get_method(name).settings.preset(preset, **changes)})
-    assert app.get("plotly_chart") and 3 <= len(app.metric) <= 5
+    assert app.get("plotly_chart") and 3 <= len(app.metric) <= 6
     assert "Simulated" in app.sidebar.markdown[0].value
     for tab in each_tab(app, name):
         check(app, tab)

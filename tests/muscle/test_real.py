@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis import muscle
 from analysis.muscle import MuscleSettings
 from analysis.preprocess import crop
 from benchmarks import muscle as measured
@@ -29,6 +30,11 @@ def test_real_bursts_are_cleaned_with_a_quarter_of_mnes_error(data):
 def test_clean_recordings_and_seizures_are_spared(data):
     assert np.median(measured.untouched_changes()) <= 0.05
     assert min(measured.seizure_power_kept()) >= 0.95
+
+
+def test_eeg_that_is_free_of_large_artifacts_raises_no_doubt(data):
+    result = muscle.run([rest(data, subject) for subject in range(3)])
+    assert not any(caution.is_doubt for caution in result.cautions)
 
 
 def test_a_burst_goes_from_a_ten_second_clip(data):
