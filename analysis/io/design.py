@@ -86,6 +86,7 @@ def guess_design(files: Sequence[Path]) -> list[tuple[str, str]]:
     root = Path(os.path.commonpath([file.absolute().parent for file in files]))
     folders = [[*map(readable, file.absolute().parent.relative_to(root).parts)] for file in files]
     stems = [readable(file.name[: -len(suffix_of(file)) or None]) for file in files]
+    stems = [re.sub(r"(?:_clean)?(?:_raw)?$", "", stem) for stem in stems]
     entities = [bids.entities(file) for file in files]
     if all(entities):
         subjects, conditions = [e.get("sub", "") for e in entities], _bids_conditions(entities)

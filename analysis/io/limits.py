@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from analysis.errors import UserError
-from analysis.io.options import flag
+from analysis.io.options import MissingOption, flag
 
 MAX_ENTRIES = 20_000  # in one zip, with the zips inside it
 MAX_ZIP_DEPTH = 4
@@ -16,10 +16,11 @@ MIN_SFREQ = 16.0
 def check_values(name: str, n_channels: int, n_samples: int, sfreq: float) -> None:
     if n_channels * n_samples > MAX_VALUES:
         seconds = int(MAX_VALUES / n_channels / sfreq)
-        raise UserError(
+        raise MissingOption(
             f"{name} has {n_channels * n_samples:,} values, and the limit in memory is "
             f"{MAX_VALUES:,}. Read a time range of up to {seconds:,} s, as with "
-            f"{flag('stop_s', str(seconds))}. `eeglens seizure detect` takes any length."
+            f"{flag('stop_s', str(seconds))}. `eeglens seizure detect` takes any length.",
+            "stop_s",
         )
 
 

@@ -8,6 +8,7 @@ from analysis.settings import MAIN, Settings, setting
 
 CHANNELS, LAYOUT, PART = "Channels", "Text and arrays", "Part of the file"
 STUDY_TABLE = "the study table on the Recordings page"
+_CONTROL = re.compile(r'the reading option "([^":]+)(?:: ([^"]+))?"')
 
 
 class MissingOption(UserError):
@@ -16,8 +17,8 @@ class MissingOption(UserError):
     def __init__(self, message: str, option: str = "") -> None:
         super().__init__(message)
         self.option = option
-        if option:  # for a traceback
-            self.add_note(f"That is {option}=… in Python, and {for_terminal(flag(option))}.")
+        if named := _CONTROL.search(message):  # for a traceback
+            self.add_note(f"That is `{option}` in Python, and {for_terminal(named[0])}.")
 
 
 class ReadOptions(Settings):
@@ -123,4 +124,4 @@ def for_terminal(text: str) -> str:
         return f"--read {option}={found[2] or '…'}" if option else found[0]
 
     text = text.replace(STUDY_TABLE, "a study table (--study TABLE)")
-    return re.sub(r'the reading option "([^":]+)(?:: ([^"]+))?"', spelled, text)
+    return _CONTROL.sub(spelled, text)

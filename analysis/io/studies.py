@@ -18,7 +18,9 @@ from analysis.io.design import guess_design
 from analysis.io.edf import Header
 from analysis.io.fences import check_reach, fence, in_reach
 from analysis.io.labels import ANY_FILE, FILE, ONSET, read_labels, stem_of
+from analysis.io.ledger import own_files
 from analysis.io.positions import MONTAGE_FILES
+from analysis.io.results import cleaned_among, saved_design
 from analysis.io.tables import column, read_table
 from analysis.io.uploads import unpacked
 from analysis.text import listing, readable
@@ -104,7 +106,7 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
     paths = [Path(os.path.normpath(path)) for path in paths]
     if uploaded and paths:
         fence(Path(os.path.commonpath([(p if p.is_dir() else p.parent).absolute() for p in paths])))
-    files = list(dict.fromkeys(file for path in paths for file in _files(path, uploaded)))
+    files = list(dict.fromkeys(file for path in paths for file in _inputs(path, uploaded)))
     owned = {other for file in files for other in sidecars(file)}
     kinds = {file: _kind(file) for file in files if file not in owned}
     recordings = [file for file, kind in kinds.items() if kind == "recording"]
@@ -120,8 +122,10 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
             )
         recordings = label_files  # reading one says what is wrong
     rows = {
-        file: StudyRow(file, subject, condition, _labels_for(file, recordings, label_files))
-        for file, (subject, condition) in zip(recordings, guess_design(recordings), strict=True)
+        file: StudyRow(
+            file, *saved_design(file) or guess, _labels_for(file, recordings, label_files)
+        )
+        for file, guess in zip(recordings, guess_design(recordings), strict=True)
     }
     listed = {}
     for row in (row for table in tables for row in rows_about(table, recordings, files)):
@@ -147,9 +151,21 @@ def is_study_table(file: Path) -> bool:
     return _kind(file) == "study"
 
 
+def _inputs(path: Path, every: bool) -> list[Path]:
+    """The files under a path. Of earlier results only the cleaned EEG, if there is no other."""
+    root = unpacked(path) if formats.suffix_of(path) == ".zip" else path
+    files = list(_files(root, every))
+    folders = {up for file in files for up in file.parents if up.is_relative_to(root)}
+    written = {file for folder in folders for file in own_files(folder)}
+    others = [file for file in files if file not in written]
+    if len(others) == len(files) or any(_kind(file) == "recording" for file in others):
+        return others
+    return others + cleaned_among([file for file in files if file in written])
+
+
 def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
     suffix = formats.suffix_of(path)
-    if suffix == ".zip" and (named or every):
+    if suffix == ".zip" and every:
         yield from _files(unpacked(path), every, named=False)
     elif path.is_dir() and suffix not in formats.SUFFIXES:
         is_bids = (path / "dataset_description.json").exists()
