@@ -129,7 +129,7 @@ def _located(content: bytes, names: tuple[str, ...]) -> Sites:
     positions = np.frombuffer(content).reshape(-1, 3)
     known = placed(positions)
     by_name = _look_up(standard_positions(), names)
-    as_named = np.isclose(positions, by_name, atol=1e-6).all(axis=1)
+    as_named = np.linalg.norm(positions - by_name, axis=1) < 1e-6
     cap = {} if as_named[known].all() else _recognise(positions, names)
     sockets = are_sockets(names)
     numbered = [n in cap or (sockets and bool(SOCKET.fullmatch(n))) for n in names]

@@ -1,7 +1,7 @@
 """Microstates beside pycrostates, and the paper's table."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from analysis.microstates.steps.outliers import measure_spread
 from analysis.microstates.steps.templates import built_in
 from analysis.microstates.steps.topography import correlations
 from analysis.parallel import n_threads
+from analysis.recording import Recording
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
 from benchmarks.harness import DATA, Row, race, study
@@ -30,9 +31,8 @@ def rest_peaks() -> Array:
     return microstates.run(study("rest_learning", 128), settings).peaks.maps
 
 
-def papers_table() -> dict[str, float | list[int]]:
+def papers_table(files: Sequence[Recording]) -> dict[str, float | list[int]]:
     """The paper's figures, from our steps with the three departures that the manual infers."""
-    files = study("rest_learning", 128)
     settings = MicrostateSettings(filter=False, k=4, n_restarts=1)
     without_means = [one.transform(lambda x: x - x.mean(axis=1, keepdims=True)) for one in files]
     peaks = microstates.run(without_means, settings).peaks
@@ -130,7 +130,7 @@ def accuracy() -> Iterator[str]:
     paper = MicrostateSettings.preset("paper", filter=False)
     result = microstates.run(study("rest_learning", 128), paper)
     yield from (f"- `{key}`: {value}" for key, value in result.summary().items())
-    yield f"- As the paper seems to have computed them: {papers_table()}"
+    yield f"- As the paper seems to have computed them: {papers_table(study('rest_learning', 128))}"
     for name in WITH_FOUR_MAPS:
         yield f"- Built-in A–D against {name}: {template_match(name).round(3)}"
     recovered = [

@@ -106,7 +106,7 @@ def about_maps(
         return
     fit = (peaks.maps @ states.maps.T) ** 2
 
-    def behind(state: int) -> list[str]:
+    def behind(state: np.integer) -> list[str]:
         return _behind(signals, peaks, fit[:, state] * (fit.argmax(axis=1) == state))
 
     lone = np.flatnonzero(shares.max(axis=1) > np.clip(LONE * 16 / len(channels), LONE, 0.8))

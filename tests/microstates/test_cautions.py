@@ -5,15 +5,8 @@ import pytest
 
 from analysis import edit, microstates
 from analysis.microstates import MicrostateSettings
-from analysis.simulate import Simulation
-from analysis.simulate.microstates import simulate_study
 
 FOUR = MicrostateSettings(k=4, n_restarts=5)
-
-
-@pytest.fixture(scope="module")
-def study():
-    return simulate_study(Simulation(n_subjects=2))
 
 
 def doubts(recordings, settings=FOUR):

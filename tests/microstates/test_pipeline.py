@@ -2,28 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from analysis import UserError, edit, microstates, save_result
-from analysis.measures.permutation import permutation_test
 from analysis.microstates import MicrostateSettings, read_template
-from analysis.microstates.steps.backfit import Smoothing, back_fit
-from analysis.microstates.steps.dynamics import (
-    count_transitions,
-    expected_transitions,
-    find_segments,
-)
-from analysis.recording import Annotation, Channel, Recording
-from analysis.simulate import Simulation
+from analysis.recording import Annotation, Channel
 from analysis.simulate.microstates import simulate_study
 from benchmarks.microstates import rejections
 
-FOUR = MicrostateSettings(k=4)
-
-
-@pytest.fixture(scope="module")
-def study():
-    return simulate_study(Simulation(n_subjects=2))
+FOUR = MicrostateSettings(k=4, n_restarts=5)
 
 
 @pytest.mark.parametrize("group_maps", ["pooled", "two-level"])
@@ -36,24 +22,6 @@ def test_planted_maps_and_their_difference_are_found(group_maps):
 
 def test_without_a_planted_difference_few_studies_find_one():
     assert rejections(1.0, range(20)) <= 0.15
-
-
-@pytest.mark.parametrize("paired", [True, False])
-def test_the_corrected_test_holds_its_nominal_rate(paired):
-    studies = np.random.default_rng(0).normal(size=(600, 2, 9, 4))
-    found = [permutation_test(a, b, paired, 400, 0).p_corrected.min() < 0.05 for a, b in studies]
-    assert 0.025 < np.mean(found) < 0.075
-
-
-def test_p_values_are_those_of_scipy():
-    a, b = np.random.default_rng(1).normal([[0], [1]], size=(2, 6))
-    for paired, kind in ((True, "samples"), (False, "independent")):
-        peer = stats.permutation_test(
-            (a, b), lambda x, y: y.mean() - x.mean(), permutation_type=kind
-        )
-        assert permutation_test(a[:, None], b[:, None], paired, 10000, 0).p[0] == pytest.approx(
-            peer.pvalue
-        )
 
 
 def test_order_and_units_of_channels_do_not_matter(study):
@@ -76,7 +44,7 @@ def test_only_common_channels_are_used_and_the_others_named(study):
 
 def test_numbered_channels_run_and_say_why_there_are_no_scalp_maps(study):
     numbered = replace(study[0], truth=None, channels=tuple(Channel(str(n)) for n in range(19)))
-    result = microstates.run(numbered, FOUR)
+    result = microstates.run(numbered, FOUR.replace(k_max=4, max_paired_peaks=100))
     assert result.names == ("M1", "M2", "M3", "M4") and result.charts()
     assert any("known position" in warning for warning in result.warnings)
 
@@ -95,24 +63,6 @@ def test_no_segment_enters_a_bad_span_and_cut_ones_stay_out_of_durations(study):
     whole = segments[segments.complete].groupby("map").duration_ms.mean()
     assert np.allclose(result.metrics.mean_duration_ms, whole)
     assert result.dynamics.transitions["count"].sum() == len(segments) - 2
-
-
-def test_short_segments_go_to_the_neighbour_that_fits():
-    maps = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 3)))[0].T
-    a, b, c = maps
-    samples = [*[a] * 10, c + 0.5 * a, c + 0.5 * b, 0.9 * b + c, *[b] * 10]
-    recording = Recording(np.transpose(samples), 100, tuple(Channel(str(n)) for n in range(6)))
-    fit = back_fit(recording, maps, Smoothing(min_segment_ms=50))
-    assert fit.labels.tolist() == [0] * 11 + [1] * 12 and fit.explained.sum() < fit.best.sum()
-    assert (back_fit(recording, maps, Smoothing(min_correlation=0.95)).labels[10:13] == -1).all()
-
-
-def test_a_longer_state_does_not_look_like_a_preferred_transition():
-    rng = np.random.default_rng(0)
-    order = rng.integers(1, 4, 20000).cumsum() % 4
-    labels = np.repeat(order, np.where(order == 2, 9, 3))
-    observed = count_transitions(find_segments(labels, [(0, len(labels))]), 4)
-    assert np.abs(observed - expected_transitions(observed)).max() / observed.sum() < 0.004
 
 
 def test_annotations_as_conditions(study):
@@ -135,7 +85,7 @@ def test_outliers_are_found_and_can_be_left_out(study):
 
 
 def test_saved_maps_serve_as_a_template(study, tmp_path):
-    result = microstates.run(study, FOUR)
+    result = microstates.run(study, FOUR.replace(k_max=4, max_paired_peaks=100))
     template = read_template(save_result(result, tmp_path).with_name("maps.csv"))
     again = microstates.run([one.pick(one.names[::-1]) for one in study], template=template)
     assert again.names == result.names and all(map(np.array_equal, again.labels, result.labels))

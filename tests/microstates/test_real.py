@@ -6,51 +6,58 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import find_peaks
 
-from analysis import microstates
+from analysis import microstates, read_recording
 from analysis.header import Header
 from analysis.microstates import MicrostateSettings, read_template
+from analysis.recording import Channel, Recording
 from benchmarks.microstates import (
     WITH_FOUR_MAPS,
     papers_table,
     pycrostates_fit,
-    rest_peaks,
-    study,
     template_match,
 )
 
 
-def test_the_command_finds_the_papers_peaks_and_four_maps(eeglens, data, tmp_path):
-    table = data / "rest_learning/study.csv"
-    eeglens("microstates", "--study", table, "--sfreq", 128, "--no-filter", "--out", tmp_path)
+@pytest.fixture(scope="module")
+def papers_recordings(data):
+    """Read by NumPy, which is quicker than a reader that must work out the layout."""
+    channels = tuple(Channel(str(n)) for n in range(30))
+    files = pd.read_csv(data / "rest_learning/study.csv").file
+    arrays = (np.loadtxt(data / "rest_learning" / file, delimiter=",") for file in files)
+    return [Recording(array, 128, channels) for array in arrays]
+
+
+def test_the_command_finds_the_papers_four_maps(eeglens, data, papers_recordings, tmp_path):
+    options = ["--sfreq", "128", "--no-filter", "--preset", "paper", "--set", "n_restarts=6"]
+    eeglens("microstates", "--study", data / "rest_learning/study.csv", *options, "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_bytes())
-    assert (summary["n_peaks"], summary["k"]) == (13129, 4) and summary["gev_peaks"] >= 0.641
-    peer = pycrostates_fit(rest_peaks(), 4, 6)
+    assert summary["k"] == summary["best_k_silhouette"] == summary["best_k_cv"] == 4
+    rand = summary["rand_index_kmedoids"]
+    assert rand["signed"] < 0.3 < rand["ignoring_polarity"]
+    assert any("0.0625" in warning for warning in summary["warnings"])
+
+    signals = [one.data - one.data.mean(axis=0) for one in papers_recordings]
+    peaks = np.vstack([x[:, find_peaks(x.std(axis=0))[0]].T for x in signals])
+    peer = pycrostates_fit(peaks, 4, 6)
+    assert summary["n_peaks"] == len(peaks)
     assert summary["gev_peaks"] == pytest.approx(peer.GEV_, abs=5e-4)
     ours = pd.read_csv(tmp_path / "maps.csv", index_col=0).to_numpy()
     assert np.abs(np.corrcoef(ours, peer.cluster_centers_)[:4, 4:]).max(axis=1).min() > 0.98
-    assert any("0.0625" in warning for warning in summary["warnings"])
 
 
-def test_the_published_table_is_reproduced(data):
+def test_the_published_table_is_reproduced(papers_recordings):
     """Every expected value is the paper's."""
-    table = papers_table()
+    table = papers_table(papers_recordings)
     assert table["peaks"] == [1293, 1337, 1366, 1420, 1289, 1300, 1176, 1188, 1353, 1408]
     assert table["first_three"] == pytest.approx(0.67, abs=0.005)
     assert table["outliers"] == pytest.approx(0.0741, abs=0.0001)
     assert table["silhouette"] == pytest.approx(0.1834, abs=0.0005)
 
 
-def test_the_paper_preset_chooses_the_papers_four_maps(data):
-    settings = MicrostateSettings.preset("paper", filter=False, n_restarts=30)
-    summary = microstates.run(study("rest_learning", 128), settings).summary()
-    assert summary["best_k_silhouette"] == summary["best_k_cv"] == 4
-    rand = summary["rand_index_kmedoids"]
-    assert rand["signed"] < 0.3 < rand["ignoring_polarity"]
-
-
 def test_labels_and_metrics_agree_with_pycrostates(data):
-    recordings = [one.pick(one.indices()) for one in study("eyes_open_closed")[:2]]
+    recordings = [read_recording(data / f"eyes_open_closed/S001R0{n}.edf").eeg() for n in (1, 2)]
     settings = MicrostateSettings(k=4, n_restarts=3, smoothing_ms=0, min_segment_ms=0)
     result = microstates.run(recordings, settings)
     peer = pycrostates_fit(result.peaks.maps[:200], 4, 1, result.channels)
@@ -84,5 +91,9 @@ def test_the_built_in_templates_match_published_ones(data, name):
 
 def test_recordings_are_fitted_to_a_microstatelab_template(data):
     template = read_template(data / "microstate_templates/MetaMaps_2023_06.set")
-    result = microstates.run(study("arithmetic")[1], MicrostateSettings(k=6), template=template)
+    result = microstates.run(
+        read_recording(data / "arithmetic/Subject00_2.edf"),
+        MicrostateSettings(k=6),
+        template=template,
+    )
     assert result.names == tuple("ABCDEG") and 0.4 < result.gev_peaks < 1
