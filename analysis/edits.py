@@ -7,8 +7,8 @@ from typing import Any
 from analysis.electrodes import standard_positions
 from analysis.errors import UserError
 from analysis.io import tidy_spans
-from analysis.io.design import Guess
-from analysis.io.names import standard_name
+from analysis.io.interpret.names import standard_name
+from analysis.io.studies.design import Guess
 from analysis.recording import CHANNEL_TYPES, Annotation, Channel, Recording
 
 Span = tuple[float, float, str]

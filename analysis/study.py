@@ -22,8 +22,8 @@ from analysis.io import (
     with_labels,
     with_positions,
 )
-from analysis.io.design import Guess
-from analysis.io.formats import parts_of
+from analysis.io.formats.catalog import parts_of
+from analysis.io.studies.design import Guess
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing, preprocess
 from analysis.progress import track

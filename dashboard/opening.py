@@ -13,7 +13,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from analysis.errors import UserError
 from analysis.io import StudyRow, guess_study, store_uploads
 from analysis.io.fences import in_reach
-from analysis.io.studies import is_study_table, rows_about
+from analysis.io.studies.finding import is_study_table, rows_about
 from analysis.share.project import read_project
 from analysis.share.recipe import MissingFiles
 from analysis.study import File

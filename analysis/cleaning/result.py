@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.cautions import Doubt, gather
 from analysis.errors import UserError
-from analysis.io.writers import edf_bytes, fif_bytes, renamed_on_saving
+from analysis.io.writing import edf_bytes, fif_bytes, renamed_on_saving
 from analysis.recording import Recording
 from analysis.result import Result
 from analysis.scores import ratio

@@ -7,8 +7,8 @@ from typing import Any
 from analysis.cli.options import Job, Reading, assignments
 from analysis.errors import UserError
 from analysis.io import StudyRow, guess_study, read_study_table
-from analysis.io.formats import suffix_of
-from analysis.io.names import standard_name
+from analysis.io.formats.catalog import suffix_of
+from analysis.io.interpret.names import standard_name
 from analysis.methods import get_method
 from analysis.share.settings_file import read_settings
 from analysis.study import Analysis, File, Study

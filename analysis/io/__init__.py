@@ -1,15 +1,15 @@
 """Reading and writing: recordings, labels, positions and study tables."""
 
-from analysis.io.companions import sidecars
+from analysis.io.formats.companions import sidecars
+from analysis.io.formats.text.tables import read_table
+from analysis.io.interpret.positions import with_positions
+from analysis.io.interpret.source import Source
 from analysis.io.labels import read_labels, tidy_spans, with_labels
 from analysis.io.options import MissingOption, ReadOptions
-from analysis.io.positions import with_positions
 from analysis.io.reading import as_recordings, describe, from_mne, open_recording, read_recording
-from analysis.io.source import Source
-from analysis.io.studies import StudyRow, guess_study, read_study_table
-from analysis.io.tables import read_table
-from analysis.io.uploads import store_uploads
-from analysis.io.writers import edf_bytes, fif_bytes, to_mne
+from analysis.io.studies.finding import StudyRow, guess_study, read_study_table
+from analysis.io.studies.uploads import store_uploads
+from analysis.io.writing import edf_bytes, fif_bytes, to_mne
 
 __all__ = [
     "MissingOption",

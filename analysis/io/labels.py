@@ -11,14 +11,14 @@ import pandas as pd
 
 from analysis.arrays import Array, merge_spans
 from analysis.errors import UserError
-from analysis.io.decoding import read_lines
-from analysis.io.edf import Header, read_annotations
 from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
+from analysis.io.formats.contents import close_gaps
+from analysis.io.formats.edf import Header, read_annotations
+from analysis.io.formats.text.decoding import read_lines
+from analysis.io.formats.text.tables import column, numbers, read_table, words_of
+from analysis.io.interpret.source import Source
 from analysis.io.meanings import says_nothing
-from analysis.io.signals import close_gaps
-from analysis.io.source import Source
-from analysis.io.tables import column, numbers, read_table, words_of
 from analysis.recording import Annotation, Recording, spans_within
 from analysis.text import count, listing
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from analysis.cautions import Caution, Remedy, doubt, note
 from analysis.errors import UserError
-from analysis.io.source import Source
+from analysis.io.interpret.source import Source
 from analysis.recording import Annotation, Recording
 from analysis.settings import HIDDEN, setting
 from analysis.text import listing

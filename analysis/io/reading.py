@@ -8,13 +8,13 @@ from typing import Any
 from analysis.arrays import Array
 from analysis.cautions import Doubt
 from analysis.errors import UserError
-from analysis.io import bids, formats
-from analysis.io.companions import companions
 from analysis.io.faults import reading
+from analysis.io.formats import bids, catalog
+from analysis.io.formats.companions import companions
+from analysis.io.interpret.pipeline import settle
+from analysis.io.interpret.source import Source
 from analysis.io.options import ReadOptions
-from analysis.io.settling import settle
-from analysis.io.source import Source
-from analysis.io.studies import guess_study
+from analysis.io.studies.finding import guess_study
 from analysis.recording import Recording
 from analysis.text import listing, readable, unique
 
@@ -27,15 +27,15 @@ def read_recording(path: str | Path, sfreq: float | None = None, **options: Any)
 def open_recording(path: str | Path, sfreq: float | None = None, **options: Any) -> Source:
     """As `read_recording`, but the samples stay on disk where the format allows that."""
     chosen = ReadOptions(sfreq=sfreq or 0, **options)
-    path = formats.main_file(_only_recording(Path(path)))
-    form = formats.format_of(path)
+    path = catalog.main_file(_only_recording(Path(path)))
+    form = catalog.format_of(path)
     with reading(path, form):
         companions(path)  # before a library opens one that is out of reach
-        signals = formats.reader(form)(path, chosen)
+        signals = catalog.reader(form)(path, chosen)
         if chosen.sfreq and chosen.sfreq != signals.sfreq:
             signals.notes.append(f"The file's own rate, {signals.sfreq:g} Hz, is kept.")
         bids.apply_channels(signals, path)
-        name = readable(path.name[: -len(formats.suffix_of(path)) or None])
+        name = readable(path.name[: -len(catalog.suffix_of(path)) or None])
         settled = settle(signals, chosen, path.name, name)
 
     def fetch(start: int, stop: int) -> Array:
@@ -54,8 +54,8 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
 
 
 def _only_recording(path: Path) -> Path:
-    suffix = formats.suffix_of(path)
-    if suffix != ".zip" and not (path.is_dir() and suffix not in formats.SUFFIXES):
+    suffix = catalog.suffix_of(path)
+    if suffix != ".zip" and not (path.is_dir() and suffix not in catalog.SUFFIXES):
         return path
     files = [row.file for row in guess_study([path])]
     if len(files) != 1:
@@ -70,7 +70,7 @@ def from_mne(raw: Any) -> Recording:
     """A copy of an MNE Raw, or of Epochs end to end."""
     import mne
 
-    from analysis.io.mne_formats import of_raw
+    from analysis.io.formats.via_mne.raw import of_raw
 
     if not isinstance(raw, mne.io.BaseRaw | mne.BaseEpochs):
         raise UserError(

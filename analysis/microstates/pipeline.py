@@ -6,7 +6,7 @@ from analysis.cache import step
 from analysis.cautions import gather, inherited, note
 from analysis.errors import UserError
 from analysis.io import as_recordings
-from analysis.io.design import guessed_design
+from analysis.io.studies.design import guessed_design
 from analysis.microstates.cautions import about_channels, about_maps, about_peaks, about_template
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.settings import MicrostateSettings

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from analysis.cautions import Caution, Remedy, doubt, note
-from analysis.io.design import guessed_design
+from analysis.io.studies.design import guessed_design
 from analysis.seizure.baseline import baselines
 from analysis.seizure.detection import Verdict
 from analysis.seizure.events import Track

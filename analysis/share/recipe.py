@@ -16,9 +16,9 @@ from analysis.cache import step
 from analysis.errors import UserError
 from analysis.io import ReadOptions, Source, extracts
 from analysis.io.folders import Files
-from analysis.io.formats import parts_of
+from analysis.io.formats.catalog import parts_of
+from analysis.io.interpret.positions import extract_positions
 from analysis.io.labels import extract_labels
-from analysis.io.positions import extract_positions
 from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
 from analysis.recording import Recording

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.arrays import Array, merge_spans
 from analysis.electrodes import placed
 from analysis.errors import UserError
-from analysis.io.names import standard_name
+from analysis.io.interpret.names import standard_name
 from analysis.recording import Annotation, Recording
 from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
 from analysis.simulate.planting import plant

@@ -8,11 +8,12 @@ import pytest
 
 from analysis import UserError, read_recording
 from analysis.archive import archive_bytes, zip_bytes
-from analysis.io import edf_bytes, guess_study, read_study_table, sidecars, store_uploads, uploads
+from analysis.io import edf_bytes, guess_study, read_study_table, sidecars, store_uploads
 from analysis.io.fences import fence
+from analysis.io.studies import uploads
 from analysis.share.project import read_project
 from analysis.share.recipe import describe_file
-from tests.io.writing import write_brainvision, write_split_fif
+from tests.io.files import write_brainvision, write_split_fif
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from analysis import read_recording
 from analysis.cautions import Doubt
 from analysis.io import MissingOption, ReadOptions, edf_bytes, fif_bytes, guess_study
 from analysis.io.options import flag, for_terminal
-from tests.io.writing import write_brainvision
+from tests.io.files import write_brainvision
 
 
 def doubts(path, *arguments):

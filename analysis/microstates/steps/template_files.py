@@ -9,9 +9,9 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.errors import UserError
-from analysis.io.matlab import read_matlab
-from analysis.io.names import standard_name
-from analysis.io.tables import numbers, read_table
+from analysis.io.formats.matlab import read_matlab
+from analysis.io.formats.text.tables import numbers, read_table
+from analysis.io.interpret.names import standard_name
 from analysis.microstates.steps.prepare import MIN_CHANNELS
 from analysis.microstates.steps.templates import NamedMaps, Template
 from analysis.microstates.steps.topography import normalised

@@ -13,8 +13,8 @@ from analysis.edits import edit
 from analysis.errors import UserError
 from analysis.figures import electrode_layout
 from analysis.io import ReadOptions
-from analysis.io.design import guessed_design
 from analysis.io.options import STUDY_TABLE
+from analysis.io.studies.design import guessed_design
 from analysis.recording import CHANNEL_TYPES, Recording
 from analysis.result import Chart
 from analysis.snapshot import SUFFIX

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from analysis.io import ReadOptions, public
+from analysis.io import ReadOptions
+from analysis.io.studies import public
 from analysis.methods import NAMES
 from analysis.study import File, Study
 from analysis.text import markdown_text, unique

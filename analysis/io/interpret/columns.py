@@ -9,10 +9,11 @@ import pandas as pd
 from analysis.arrays import Array
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
-from analysis.io import cells, timing
-from analysis.io.names import is_known, name_channels
+from analysis.io.formats.contents import Signals, from_array
+from analysis.io.formats.text import cells
+from analysis.io.interpret import clock as timing
+from analysis.io.interpret.names import is_known, name_channels
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import Signals, from_array
 from analysis.recording import Annotation
 from analysis.text import count, listing
 

@@ -12,14 +12,16 @@ import pandas as pd
 
 from analysis.cautions import Doubt
 from analysis.errors import UserError
-from analysis.io import cells, limits, units
-from analysis.io.cells import Line, is_comment, is_number, split
-from analysis.io.columns import Column, to_signals
-from analysis.io.decoding import is_excel, read_lines
-from analysis.io.names import is_known
+from analysis.io import limits
+from analysis.io.formats.contents import COPY_AGAIN, Signals
+from analysis.io.formats.text import cells
+from analysis.io.formats.text.cells import Line, is_comment, is_number, split
+from analysis.io.formats.text.decoding import is_excel, read_lines
+from analysis.io.interpret import units
+from analysis.io.interpret.clock import CLOCK, names_time
+from analysis.io.interpret.columns import Column, to_signals
+from analysis.io.interpret.names import is_known
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import COPY_AGAIN, Signals
-from analysis.io.timing import CLOCK, names_time
 from analysis.text import count
 
 SAMPLE = 60  # lines from which the layout is judged

@@ -11,11 +11,11 @@ import pandas as pd
 
 from analysis.arrays import Array
 from analysis.errors import UserError
-from analysis.io import cells
-from analysis.io.decoding import read_lines
 from analysis.io.faults import reading
+from analysis.io.formats.text import cells
+from analysis.io.formats.text.decoding import read_lines
+from analysis.io.interpret.clock import CLOCK, clock_seconds
 from analysis.io.options import MissingOption
-from analysis.io.timing import CLOCK, clock_seconds
 from analysis.text import from_cell_text, unique
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.cautions import Caution, note
 from analysis.errors import UserError
-from analysis.io.edf import TYPE_MARK
+from analysis.io.formats.edf import TYPE_MARK
 from analysis.recording import Annotation, Recording, cropped_seconds, exported_spans
 from analysis.text import listing, unique
 

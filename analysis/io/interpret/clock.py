@@ -7,8 +7,8 @@ import pandas as pd
 
 from analysis.arrays import Array
 from analysis.cautions import Doubt
+from analysis.io.formats.contents import MUCH_LOST
 from analysis.io.options import MissingOption, flag
-from analysis.io.signals import MUCH_LOST
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 USUAL_RATES = (

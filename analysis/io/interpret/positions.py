@@ -20,11 +20,11 @@ from analysis.electrodes import (
 from analysis.errors import UserError
 from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
-from analysis.io.matlab import leaves, read_matlab
-from analysis.io.names import Named, standard_name
+from analysis.io.formats.contents import Signals
+from analysis.io.formats.matlab import leaves, read_matlab
+from analysis.io.formats.text.tables import column, numbers, read_rows, read_table
+from analysis.io.interpret.names import Named, standard_name
 from analysis.io.options import flag
-from analysis.io.signals import Signals
-from analysis.io.tables import column, numbers, read_rows, read_table
 from analysis.recording import Recording
 from analysis.text import listing, unique
 

@@ -13,10 +13,11 @@ from analysis.arrays import Array
 from analysis.cautions import Doubt
 from analysis.errors import UserError
 from analysis.header import Header
-from analysis.io import companions, units
-from analysis.io.matlab import read_matlab
+from analysis.io.formats import companions
+from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
+from analysis.io.formats.matlab import read_matlab
+from analysis.io.interpret import units
 from analysis.io.options import ReadOptions, flag
-from analysis.io.signals import COPY_AGAIN, Signals, from_array
 from analysis.recording import CHANNEL_TYPES, Annotation
 
 QUIET = {"verbose": "error"}

@@ -7,27 +7,27 @@ from importlib import import_module
 from pathlib import Path
 
 from analysis.errors import UserError
-from analysis.io.companions import beside, companions
 from analysis.io.fences import check_reach
+from analysis.io.formats.companions import beside, companions
+from analysis.io.formats.contents import Signals
 from analysis.io.options import ReadOptions
-from analysis.io.signals import Signals
 
 # Format → its module and function, imported only when needed.
 READERS = {
     "EDF": "edf.read_edf",
-    "GDF": "mne_formats.read_gdf",
-    "BrainVision": "mne_formats.read_brainvision",
-    "EEGLAB": "mne_formats.read_eeglab",
-    "FIF": "mne_formats.read_fif",
-    "Neuroscan CNT": "mne_formats.read_neuroscan",
-    "ANT Neuro CNT": "mne_formats.read_ant",
-    "Nihon Kohden": "mne_formats.read_nihon_kohden",
-    "Persyst": "mne_formats.read_persyst",
-    "a format of MNE's": "mne_formats.read_other",
+    "GDF": "via_mne.raw.read_gdf",
+    "BrainVision": "via_mne.raw.read_brainvision",
+    "EEGLAB": "via_mne.raw.read_eeglab",
+    "FIF": "via_mne.raw.read_fif",
+    "Neuroscan CNT": "via_mne.raw.read_neuroscan",
+    "ANT Neuro CNT": "via_mne.raw.read_ant",
+    "Nihon Kohden": "via_mne.raw.read_nihon_kohden",
+    "Persyst": "via_mne.raw.read_persyst",
+    "a format of MNE's": "via_mne.raw.read_other",
     "XDF": "xdf.read_xdf",
     "MAT": "matrices.read_mat",
     "NumPy": "matrices.read_numpy",
-    "text": "text.read_text",
+    "text": "text.samples.read_text",
 }
 _FIRST_BYTES = {
     "EDF": rb"(?s)(?:0 {7}|\xffBIOSEMI).{160}\d\d.\d\d.\d\d",
@@ -111,5 +111,5 @@ def format_of(path: Path) -> str:
 
 
 def reader(form: str) -> Callable[[Path, ReadOptions], Signals]:
-    module, function = READERS[form].split(".")
-    return getattr(import_module(f"analysis.io.{module}"), function)
+    module, function = READERS[form].rsplit(".", 1)
+    return getattr(import_module(f"analysis.io.formats.{module}"), function)

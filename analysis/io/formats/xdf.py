@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.cautions import Doubt
 from analysis.errors import UserError
+from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
+from analysis.io.interpret.clock import settle_rate
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import COPY_AGAIN, Signals, from_array
-from analysis.io.timing import settle_rate
 from analysis.recording import Annotation
 from analysis.text import listing
 

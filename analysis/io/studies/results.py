@@ -5,9 +5,9 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
-from analysis.io.design import Guess
 from analysis.io.fences import check_reach
-from analysis.io.tables import read_table
+from analysis.io.formats.text.tables import read_table
+from analysis.io.studies.design import Guess
 from analysis.text import file_stem, unique
 
 CLEANED = re.compile(r"_clean(?:_raw\.fif|\.edf)$")

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.electrodes import are_sockets
-from analysis.io.names import name_channels
+from analysis.io.interpret.names import name_channels
 
 
 def named(labels):

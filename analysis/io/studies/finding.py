@@ -11,18 +11,18 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from analysis.errors import UserError
-from analysis.io import formats
-from analysis.io.companions import bids_entities, sidecars
-from analysis.io.decoding import decode, is_excel
-from analysis.io.design import guess_design
-from analysis.io.edf import Header
 from analysis.io.fences import check_reach, fence, in_reach
+from analysis.io.formats import catalog
+from analysis.io.formats.companions import bids_entities, sidecars
+from analysis.io.formats.edf import Header
+from analysis.io.formats.text.decoding import decode, is_excel
+from analysis.io.formats.text.tables import column, read_table
+from analysis.io.interpret.positions import MONTAGE_FILES
 from analysis.io.labels import ANY_FILE, FILE, ONSET, read_labels, stem_of
 from analysis.io.ledger import own_files
-from analysis.io.positions import MONTAGE_FILES
-from analysis.io.results import cleaned_among, saved_design
-from analysis.io.tables import column, read_table
-from analysis.io.uploads import unpacked
+from analysis.io.studies.design import guess_design
+from analysis.io.studies.results import cleaned_among, saved_design
+from analysis.io.studies.uploads import unpacked
 from analysis.text import listing, readable
 
 SMALL_BYTES = 2**20  # a label file or a study table is no larger
@@ -153,7 +153,7 @@ def is_study_table(file: Path) -> bool:
 
 def _inputs(path: Path, every: bool) -> list[Path]:
     """The files under a path. Of earlier results only the cleaned EEG, if there is no other."""
-    root = unpacked(path) if formats.suffix_of(path) == ".zip" else path
+    root = unpacked(path) if catalog.suffix_of(path) == ".zip" else path
     files = list(_files(root, every))
     folders = {up for file in files for up in file.parents if up.is_relative_to(root)}
     written = {file for folder in folders for file in own_files(folder)}
@@ -164,10 +164,10 @@ def _inputs(path: Path, every: bool) -> list[Path]:
 
 
 def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
-    suffix = formats.suffix_of(path)
+    suffix = catalog.suffix_of(path)
     if suffix == ".zip" and every:
         yield from _files(unpacked(path), every, named=False)
-    elif path.is_dir() and suffix not in formats.SUFFIXES:
+    elif path.is_dir() and suffix not in catalog.SUFFIXES:
         is_bids = (path / "dataset_description.json").exists()
         for child in sorted(path.iterdir(), key=_natural):
             copies = is_bids and child.name in ("derivatives", "sourcedata", "code", "stimuli")
@@ -176,7 +176,7 @@ def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
             if in_reach(child, child) and not (hidden or copies or looped):
                 yield from _files(child, every, named=False)
     elif named or not _PAPERWORK.search(path.name):
-        known = suffix in formats.SUFFIXES or suffix in (".csv_bi", ".fdt", ".vmrk")
+        known = suffix in catalog.SUFFIXES or suffix in (".csv_bi", ".fdt", ".vmrk")
         if named or known or (every and suffix not in (*MONTAGE_FILES, ".log", ".evt")):
             yield path
 
@@ -189,7 +189,7 @@ def _natural(path: Path) -> list[object]:
 def _kind(file: Path) -> str:
     """recording, labels, study, or nothing. In doubt a recording, whose reader will say more."""
     try:
-        form = formats.format_of(file)
+        form = catalog.format_of(file)
         if form == "EDF":
             return "recording" if Header.read(file).rows(annotations=False) else "labels"
         if form != "text" or file.stat().st_size > SMALL_BYTES:

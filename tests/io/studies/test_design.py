@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from analysis.io import edf_bytes, guess_study
-from analysis.io.design import Guess, guess_design, guessed_design
+from analysis.io.studies.design import Guess, guess_design, guessed_design
 from analysis.share.recipe import Reader, Writer
 from analysis.study import File, Study
 

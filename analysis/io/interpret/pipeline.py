@@ -9,12 +9,13 @@ from analysis.arrays import Array
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
 from analysis.header import Header
-from analysis.io import limits, units
-from analysis.io.names import Named, name_channels, split_unit
+from analysis.io import limits
+from analysis.io.formats.contents import Signals
+from analysis.io.interpret import units
+from analysis.io.interpret.names import Named, name_channels, split_unit
+from analysis.io.interpret.positions import place
+from analysis.io.interpret.source import Source
 from analysis.io.options import ReadOptions, flag
-from analysis.io.positions import place
-from analysis.io.signals import Signals
-from analysis.io.source import Source
 from analysis.recording import Channel
 from analysis.text import listing, unique
 

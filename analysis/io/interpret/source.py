@@ -7,8 +7,8 @@ from typing import Any
 from analysis.arrays import Array
 from analysis.clock import Origins, file_time
 from analysis.header import Header
+from analysis.io.interpret.missing import mend
 from analysis.io.limits import check_values
-from analysis.io.missing import mend
 from analysis.recording import Annotation, Channel, Recording, spans_within
 
 

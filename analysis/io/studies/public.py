@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import UserError
-from analysis.io.studies import StudyRow
-from analysis.io.uploads import cache_folder
+from analysis.io.studies.finding import StudyRow
+from analysis.io.studies.uploads import cache_folder
 from analysis.progress import report
 
 PHYSIONET = "https://physionet.org/files"

@@ -19,10 +19,10 @@ from analysis.arrays import Array
 from analysis.cautions import Doubt
 from analysis.electrodes import are_sockets
 from analysis.errors import UserError
-from analysis.io.decoding import decode
-from analysis.io.names import name_channels
+from analysis.io.formats.contents import COPY_AGAIN, Signals, close_gaps
+from analysis.io.formats.text.decoding import decode
+from analysis.io.interpret.names import name_channels
 from analysis.io.options import ReadOptions
-from analysis.io.signals import COPY_AGAIN, Signals, close_gaps
 from analysis.recording import CHANNEL_TYPES, Annotation
 from analysis.text import listing
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Protocol
 
 from analysis.cautions import Caution, doubt
-from analysis.io import bids
-from analysis.io.formats import suffix_of
+from analysis.io.formats import bids
+from analysis.io.formats.catalog import suffix_of
 from analysis.io.options import STUDY_TABLE
 from analysis.text import count, listing, readable
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.io.companions import bids_entities, bids_file
+from analysis.io.formats.companions import bids_entities, bids_file
+from analysis.io.formats.contents import Signals
+from analysis.io.formats.text.tables import column, read_table
+from analysis.io.interpret.source import Source
 from analysis.io.labels import with_labels
-from analysis.io.signals import Signals
-from analysis.io.source import Source
-from analysis.io.tables import column, read_table
 
 _TYPES = {"eeg": "eeg", "seeg": "eeg", "ecog": "eeg", "eog": "eog", "heog": "eog", "veog": "eog"}
 _TYPES |= {"ecg": "ecg", "emg": "emg", "resp": "resp", "trig": "stim"}

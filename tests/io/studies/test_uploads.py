@@ -15,7 +15,8 @@ from scipy.io import savemat
 
 from analysis import UserError, progress, read_recording
 from analysis.archive import zip_bytes
-from analysis.io import edf_bytes, guess_study, public, store_uploads, uploads
+from analysis.io import edf_bytes, guess_study, store_uploads
+from analysis.io.studies import public, uploads
 
 
 def test_a_zip_opens_by_upload_and_by_path(eeg, tmp_path):

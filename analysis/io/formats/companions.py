@@ -6,9 +6,9 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
 from analysis.errors import UserError
-from analysis.io.decoding import decode
 from analysis.io.fences import check_reach, in_reach
-from analysis.io.matlab import read_matlab
+from analysis.io.formats.matlab import read_matlab
+from analysis.io.formats.text.decoding import decode
 
 _BY_STEM = {
     ".eeg": (".21e", ".log", ".pnt"),

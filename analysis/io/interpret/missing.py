@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Array, merge_spans, runs
 from analysis.cautions import Doubt
-from analysis.io.signals import MUCH_LOST
+from analysis.io.formats.contents import MUCH_LOST
 from analysis.recording import Annotation
 from analysis.text import count
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.errors import UserError
-from analysis.io import limits, timing
-from analysis.io.columns import Column, to_signals
-from analysis.io.matlab import leaves, read_matlab
-from analysis.io.names import is_known
+from analysis.io import limits
+from analysis.io.formats.contents import Signals
+from analysis.io.formats.matlab import leaves, read_matlab
+from analysis.io.interpret import clock as timing
+from analysis.io.interpret.columns import Column, to_signals
+from analysis.io.interpret.names import is_known
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.io.signals import Signals
 from analysis.text import listing
 
 _RATE = re.compile(r"(?i)_?(?:fs|sr|srate|sfreq|fsample|rate|sampl\w*?_?(?:rate|freq\w*))(?:_?hz)?")

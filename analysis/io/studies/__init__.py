@@ -1,0 +1,1 @@
+"""Many files: study tables, designs from names, uploads and public data."""
