@@ -68,11 +68,11 @@ def template_match(name: str) -> Array:
     return np.array([r[i, [n[-1] for n in names].index(letter)] for i, letter in enumerate("ABCD")])
 
 
-def rejections(effect: float, seeds: range) -> float:
+def rejections(effect: float, seeds: range, duration: float = 20) -> float:
     """The share of simulated studies in which some map's duration differs at corrected p < 0.05."""
     found = []
     for seed in seeds:
-        recordings = simulate_study(Simulation(seed=seed), effect=effect)
+        recordings = simulate_study(Simulation(seed=seed), effect=effect, duration=duration)
         tests = microstates.run(recordings, MicrostateSettings(k=4, n_restarts=5)).comparison.tests
         found.append((tests[tests.measure == "mean_duration_ms"].p_corrected < 0.05).any())
     return float(np.mean(found))

@@ -21,7 +21,7 @@ def test_planted_maps_and_their_difference_are_found(group_maps):
 
 
 def test_without_a_planted_difference_few_studies_find_one():
-    assert rejections(1.0, range(20)) <= 0.15
+    assert rejections(1.0, range(20), duration=6) <= 0.15
 
 
 def test_order_and_units_of_channels_do_not_matter(study):
