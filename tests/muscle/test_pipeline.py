@@ -113,3 +113,12 @@ def test_planted_blinks_that_tdsep_removes_are_no_error():
     assert with_tdsep.errors.overall < with_tdsep.errors.untouched / 2
     assert "blink" in alone.cleaned[0].truth.artifacts
     assert not with_tdsep.cleaned[0].truth.artifacts
+
+
+def test_a_cleaning_shows_every_step_but_adaptive_removal_waits_for_no_components(noisy, steps):
+    (cleaning,) = muscle.run(noisy, MuscleSettings(n_trees=10)).cleanings
+    assert not any(name.endswith(("find_components", "eliminate")) for name in steps)
+    assert cleaning.features.shape == (len(cleaning.windows), 2 * len(cleaning.components))
+    assert cleaning.n_features in cleaning.elimination.sizes and not cleaning.obstacle
+    assert cleaning.working.data.shape == cleaning.working_after.data.shape
+    assert cleaning.kinds == ("muscle",) and not cleaning.overruled

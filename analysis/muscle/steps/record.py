@@ -14,6 +14,7 @@ from analysis.muscle.steps.labels import Labels
 from analysis.muscle.steps.prepare import paper_copy
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows
+from analysis.muscle.truth import planted_kinds
 from analysis.recording import Recording
 
 
@@ -63,6 +64,10 @@ class Cleaning:
     @property
     def n_features(self) -> int:
         return self.elimination.chosen_size(self.settings.n_features)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return planted_kinds(self.settings)
 
     @cached_property
     def working_after(self) -> Recording:

@@ -10,7 +10,6 @@ from analysis.cleaning import true_eeg
 from analysis.muscle.steps.prepare import paper_copy
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.windows import channel_fit, feature_names
-from analysis.muscle.truth import planted_kinds
 
 MUSCLE_SHARE = 0.2  # a component that loses this much of its power is shown as muscle
 
@@ -96,7 +95,7 @@ def elimination_table(c: Cleaning) -> pd.DataFrame:
 def fit_table(c: Cleaning) -> pd.DataFrame:
     """1 − NMSE of the cleaned signal, against its input and, where known, against the truth."""
     references = {"fit_to_input": c.working}
-    if (truth := true_eeg(c.before, planted_kinds(c.settings))) is not None:
+    if (truth := true_eeg(c.before, c.kinds)) is not None:
         references["fit_to_truth"] = paper_copy(replace(c.eeg, data=truth), c.settings.band)
     head = {"channel": c.eeg.names * 2, "windows": np.repeat(["clean", "noisy"], len(c.eeg.names))}
     fits = {
