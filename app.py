@@ -1,8 +1,8 @@
-"""EEG Lens: the entry script. Each method named in `analysis.methods` has a page."""
+"""EEG Lens: the entry script. Each method named in `analysis.workflow.methods` has a page."""
 
 import streamlit as st
 
-from analysis.methods import NAMES
+from analysis.workflow.methods import NAMES
 from dashboard.shell import navigate
 
 navigate(

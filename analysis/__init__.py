@@ -6,23 +6,23 @@ Data flows one way: file → recording → ``run(recordings, settings)`` → res
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from analysis.errors import UserError
-from analysis.methods import NAMES as _METHODS
-from analysis.numba_cache import make_room_for_kernels
+from analysis.core.errors import UserError
+from analysis.core.numba_cache import make_room_for_kernels
+from analysis.workflow.methods import NAMES as _METHODS
 
 if TYPE_CHECKING:
-    from analysis.edits import edit
+    from analysis.core.recording import Recording
     from analysis.io import read_recording
-    from analysis.recording import Recording
-    from analysis.saving import save_result
+    from analysis.io.saving import save_result
+    from analysis.workflow.edits import edit
 
 __all__ = ["Recording", "UserError", "edit", "read_recording", "save_result"]
 
 _HOMES = {
-    "Recording": "recording",
-    "edit": "edits",
+    "Recording": "core.recording",
+    "edit": "workflow.edits",
     "read_recording": "io",
-    "save_result": "saving",
+    "save_result": "io.saving",
 }
 
 make_room_for_kernels()

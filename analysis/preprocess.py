@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.clock import file_time
-from analysis.errors import UserError
-from analysis.parallel import thread_map
-from analysis.recording import Annotation, Recording, spans_within
-from analysis.settings import Settings, high_pass_setting, low_pass_setting, setting
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.clock import file_time
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording, spans_within
+from analysis.core.settings import Settings, high_pass_setting, low_pass_setting, setting
+from analysis.core.threads import thread_map
 
 ORDER = 4  # of the Butterworth filters, which run forwards and backwards
 NOTCH_Q = 30

@@ -5,8 +5,8 @@ import platform
 import sys
 from importlib import import_module
 
-from analysis.methods import NAMES
-from analysis.parallel import n_threads
+from analysis.core.threads import n_threads
+from analysis.workflow.methods import NAMES
 from benchmarks import scaling
 from benchmarks.harness import DATA, HEADING
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import psutil
 
-from analysis.methods import NAMES
+from analysis.workflow.methods import NAMES
 from tests.browser import STREAMLIT, faults, launch, serve, settle, visit
 
 REPEATS = 5

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 from analysis.io import ReadOptions, guess_study
-from analysis.recording import Recording
-from analysis.study import File, Study
+from analysis.workflow.study import File, Study
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 HEADING = "| Work | Peer | Ours | Peer's | Ratio | Check |\n|---|---|---|---|---|---|"

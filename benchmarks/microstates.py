@@ -10,14 +10,14 @@ import numpy as np
 from scipy import stats
 
 from analysis import microstates
-from analysis.arrays import Array
-from analysis.electrodes import sites
+from analysis.core.arrays import Array
+from analysis.core.electrodes import sites
+from analysis.core.recording import Recording
+from analysis.core.threads import n_threads
 from analysis.microstates import MicrostateSettings, modified_kmeans, read_template, silhouette
 from analysis.microstates.steps.outliers import measure_spread
 from analysis.microstates.steps.templates import built_in
 from analysis.microstates.steps.topography import correlations
-from analysis.parallel import n_threads
-from analysis.recording import Recording
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
 from benchmarks.harness import DATA, Row, race, study

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from analysis import muscle, read_recording
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
+from analysis.core.threads import n_threads
 from analysis.muscle import MuscleSettings
-from analysis.parallel import n_threads
 from analysis.preprocess import filter_signals
-from analysis.recording import Recording
 from benchmarks.harness import DATA, Row, error, race, rounded
 from benchmarks.muscle_mixes import add_real_bursts, add_steady, mne_clean, others, paper_mix, rest
 

@@ -9,10 +9,10 @@ import mne
 import numpy as np
 from scipy import ndimage, signal
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 from analysis.io import read_recording
 from analysis.preprocess import band_pass, crop, filter_signals, resample
-from analysis.recording import Recording
 from analysis.simulate.muscle import add_muscle, add_noise
 
 CENTRES = ("T7", "T8", "F7", "F8", "Fp1", "Fp2", "O1", "O2")

@@ -10,12 +10,12 @@ import numpy as np
 from scipy import signal
 
 from analysis import ocular, read_recording
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Annotation, Recording
+from analysis.core.threads import n_threads
 from analysis.ocular import OcularSettings, sample_entropy
 from analysis.ocular.evaluation import Evaluation
-from analysis.parallel import n_threads
 from analysis.preprocess import crop, filter_signals
-from analysis.recording import Annotation, Recording
 from analysis.simulate import Simulation
 from analysis.simulate.head import cap
 from analysis.simulate.ocular import add_eye_artifacts, example

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 
 from analysis import read_recording, seizure
+from analysis.core.recording import Recording
 from analysis.io import edf_bytes
-from analysis.methods import get_method
-from analysis.recording import Recording
 from analysis.simulate import Simulation, simulate_rest
 from analysis.simulate.microstates import simulate_study
 from analysis.simulate.muscle import add_bursts
 from analysis.simulate.ocular import simulate_eyes
 from analysis.simulate.seizure import simulate_patient
+from analysis.workflow.methods import get_method
 
 USUAL_S = 180
 _PEAK_MEMORY = """

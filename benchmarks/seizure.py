@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from analysis import cache, read_recording, seizure
-from analysis.arrays import Array
+from analysis import read_recording, seizure
+from analysis.core import cache
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 from analysis.preprocess import rereference
-from analysis.recording import Recording
 from analysis.seizure import SeizureSettings, emd
 from benchmarks.harness import DATA, Row, race, study
 

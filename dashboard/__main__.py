@@ -7,7 +7,7 @@ from pathlib import Path
 
 from streamlit.web import cli
 
-from dashboard import server
+from dashboard.state import server
 
 
 def main() -> None:

@@ -7,18 +7,19 @@ from typing import Any
 
 import streamlit as st
 
-from analysis.cautions import Remedy
-from analysis.errors import UserError
-from analysis.methods import get_method
-from analysis.result import Number
+from analysis.core.cautions import Remedy
+from analysis.core.errors import UserError
+from analysis.core.result import Number
 from analysis.share import Run
 from analysis.tuning.comparison import Pin
-from dashboard import cautions, display, links, questions, sidebar, tabbing
-from dashboard.controls import control
-from dashboard.share_menu import share_menu
+from analysis.workflow.methods import get_method
 from dashboard.shell import start_page
-from dashboard.viewer import pick_recording, store_edits
-from dashboard.workspace import workspace
+from dashboard.state import links
+from dashboard.state.workspace import workspace
+from dashboard.widgets import cautions, display, questions, sidebar, tabbing
+from dashboard.widgets.controls import control
+from dashboard.widgets.share_menu import share_menu
+from dashboard.widgets.viewer import pick_recording, store_edits
 
 
 class MethodPage:

@@ -5,7 +5,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import plain_figure, server
+from dashboard.state import server
+from dashboard.widgets import plain_figure
 
 ASSETS = Path(__file__).parent / "assets"
 _STYLE = """

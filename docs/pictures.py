@@ -15,7 +15,7 @@ from analysis.figures import scalp_maps, traces
 from analysis.figures.signals import window
 from analysis.figures.style import GREY, RED, colours
 from analysis.simulate import Simulation
-from analysis.study import Study
+from analysis.workflow.study import Study
 from dashboard.shell import ASSETS
 from tests.browser import launch, serve, visit
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from analysis.core.settings import Settings
 from analysis.io import ReadOptions
-from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
-from analysis.settings import Settings
 from analysis.simulate import Simulation
+from analysis.workflow.methods import NAMES, get_method
 
 PAGE = Path(__file__).with_name("settings.md")
 _INTRODUCTION = """# Settings

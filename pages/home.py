@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from analysis.methods import NAMES, get_method
-from analysis.text import count, listing, markdown_text
-from dashboard import links, opening, questions
+from analysis.core.text import count, listing, markdown_text
+from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import ASSETS, start_page
-from dashboard.workspace import workspace
+from dashboard.state import links, opening
+from dashboard.state.workspace import workspace
+from dashboard.widgets import questions
 
 start_page()
 links.follow("home")

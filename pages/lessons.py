@@ -1,7 +1,7 @@
 """Short guided experiments, one from each method. Each has its own link."""
 
-from dashboard import lessons
 from dashboard.shell import start_page
+from dashboard.tabs import lessons
 
 start_page()
 lessons.follow_link()

@@ -4,9 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import links, questions, sidebar, tabbing
 from dashboard.shell import start_page
+from dashboard.state import links
 from dashboard.tabs.recordings import files, signals, sources
+from dashboard.widgets import questions, sidebar, tabbing
 
 start_page()
 links.follow("recordings")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from analysis import seizure
-from analysis.study import Study
+from analysis.workflow.study import Study
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure import live, scores, signals
 

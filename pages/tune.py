@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from analysis.methods import NAMES, get_method
-from dashboard import links, questions, sidebar, tabbing
-from dashboard.controls import mirror
+from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import start_page
+from dashboard.state import links
+from dashboard.state.workspace import workspace
 from dashboard.tabs.tune import comparing, sweeping
-from dashboard.workspace import workspace
+from dashboard.widgets import questions, sidebar, tabbing
+from dashboard.widgets.controls import mirror
 
 start_page()
 links.follow("tune")

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from analysis import cache
 from analysis.cli import main
+from analysis.core import cache
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 from analysis.io import guess_study
-from analysis.study import File, Study
-from dashboard.workspace import Workspace
+from analysis.workflow.study import File, Study
+from dashboard.state.workspace import Workspace
 
 APP = Path(__file__).resolve().parents[1] / "app.py"
 

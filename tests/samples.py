@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 
 from analysis.io import edf_bytes
-from analysis.methods import NAMES, get_method
 from analysis.simulate import Simulation, simulate_rest
+from analysis.workflow.methods import NAMES, get_method
 
 SMALL = Simulation(n_channels=8, n_subjects=2)
 COMMANDS = {name: ["seizure", "train"] if name == "seizure" else [name] for name in NAMES}

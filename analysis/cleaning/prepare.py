@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.recording import Recording
 from analysis.preprocess import band_pass, resample
-from analysis.recording import Recording
 
 
 def working_copy(

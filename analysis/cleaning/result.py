@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.cautions import Doubt, gather
-from analysis.errors import UserError
+from analysis.core.cautions import Doubt, gather
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.result import Result
+from analysis.core.text import file_stem, unique
 from analysis.io.writing import edf_bytes, fif_bytes, renamed_on_saving
-from analysis.recording import Recording
-from analysis.result import Result
-from analysis.scores import ratio
-from analysis.text import file_stem, unique
+from analysis.measures.scores import ratio
 
 if TYPE_CHECKING:
     import mne

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from analysis.arrays import Array
-from analysis.recording import Recording
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 
 RANK_TOLERANCE = 1e-7  # of the largest variance; below it lies rounding, as in a 16-bit file
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
+from analysis.measures.scores import ratio
 from analysis.preprocess import filter_signals
-from analysis.recording import Recording
-from analysis.scores import ratio
 
 
 class TrueErrors(NamedTuple):

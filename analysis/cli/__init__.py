@@ -7,7 +7,7 @@ from importlib import metadata
 import typer
 
 from analysis.cli import commands
-from analysis.methods import NAMES
+from analysis.workflow.methods import NAMES
 
 _HELP = """Teach, tune and share four EEG methods.
 

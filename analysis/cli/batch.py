@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from analysis.batch import TABLE, run_batch
 from analysis.cli.console import caution_line, progress_bar, say
 from analysis.cli.inputs import plan
 from analysis.cli.options import Job
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.workflow.batch import TABLE, run_batch
 
 SOME_FAILED = 1
 

@@ -9,7 +9,7 @@ from typer import Argument, Option, Typer
 
 from analysis.cli.endings import one_message
 from analysis.cli.options import METHOD, Job, Reading
-from analysis.methods import NAMES, get_method
+from analysis.workflow.methods import NAMES, get_method
 
 _FIGURES = Option(help="Also save each figure, as svg or png. Needs the `figures` extra.")
 _DASHBOARD = {

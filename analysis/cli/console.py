@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from analysis.cautions import Caution, Remedy
+from analysis.core.cautions import Caution, Remedy
+from analysis.core.progress import listening
+from analysis.core.text import readable
 from analysis.io.options import for_terminal
-from analysis.progress import listening
-from analysis.text import readable
 
 
 def say(text: str) -> None:

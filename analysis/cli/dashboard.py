@@ -8,8 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from analysis.cli.options import Reading
-from analysis.errors import UserError
-from analysis.methods import NAMES
+from analysis.core.errors import UserError
+from analysis.workflow.methods import NAMES
 
 
 def run(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 
 USAGE_ERROR, INTERRUPTED = 2, 130
 

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from analysis.cli.options import Job, Reading, assignments
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.text import listing, unique
 from analysis.io import StudyRow, guess_study, read_study_table
 from analysis.io.formats.catalog import suffix_of
 from analysis.io.interpret.names import standard_name
-from analysis.methods import get_method
 from analysis.share.settings_file import read_settings
-from analysis.study import Analysis, File, Study
-from analysis.text import listing, unique
+from analysis.workflow.methods import get_method
+from analysis.workflow.study import Analysis, File, Study
 
 
 def with_reading(file: File, reading: Reading) -> File:

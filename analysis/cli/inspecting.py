@@ -7,11 +7,11 @@ import pandas as pd
 
 from analysis.cli.inputs import must_exist, with_reading
 from analysis.cli.options import Reading
+from analysis.core.text import count, readable
 from analysis.io import describe
 from analysis.io.options import for_terminal
-from analysis.saving import plain_json
-from analysis.study import File
-from analysis.text import count, readable
+from analysis.io.saving import plain_json
+from analysis.workflow.study import File
 
 MAX_ANNOTATIONS = 20
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 
 READING, METHOD = "Reading", "Method"
 

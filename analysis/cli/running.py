@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from analysis import cache
 from analysis.cli.console import caution_line, progress_bar, say
 from analysis.cli.inputs import plan
 from analysis.cli.options import Job
-from analysis.errors import UserError
+from analysis.core import cache
+from analysis.core.errors import UserError
+from analysis.core.progress import report
 from analysis.io.folders import check_folder, write_run
-from analysis.progress import report
 from analysis.share import Run, outputs, pictures
 from analysis.share.script import common_folder
-from analysis.study import Analysis, Study
+from analysis.workflow.study import Analysis, Study
 
 CACHE_MEGABYTES = 400  # the tables and the report ask for some steps more than once
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.figures.style import DIVERGING, colour_bar, figure, named_ticks
 
 SEQUENTIAL = ("#F3F7FB", "#A9D0EA", "#4B9FD5")  # light enough for dark text throughout

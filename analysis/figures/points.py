@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.text import plotly_text
 from analysis.figures.style import colours, faded, figure
-from analysis.text import plotly_text
 
 
 def scatter_groups(

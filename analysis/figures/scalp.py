@@ -10,13 +10,13 @@ from PIL import Image
 from plotly.colors import hex_to_rgb
 from scipy.interpolate import RBFInterpolator
 
-from analysis.arrays import Array
-from analysis.electrodes import directions, flatten, placed
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.electrodes import directions, flatten, placed
+from analysis.core.errors import UserError
+from analysis.core.recording import Channel
+from analysis.core.text import plotly_text
 from analysis.figures.matrices import heat_map
 from analysis.figures.style import BLUE, DIVERGING, GREY, colour_bar, figure
-from analysis.recording import Channel
-from analysis.text import plotly_text
 
 MIN_ELECTRODES = 4
 PIXELS = 160

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Annotation, Recording
+from analysis.core.text import plotly_text
 from analysis.figures.style import BLUE, GREY, colours, faded, figure, named_ticks
-from analysis.recording import Annotation, Recording
-from analysis.spectra import power_spectrum
-from analysis.text import plotly_text
+from analysis.measures.spectra import power_spectrum
 
 POINTS_A_FIGURE = 96_000  # as text, about 770 kB
 POINTS_A_TRACE = 2400

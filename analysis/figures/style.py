@@ -6,7 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from analysis.text import plotly_text
+from analysis.core.text import plotly_text
 
 # Okabe and Ito's palette, then colours from Paul Tol's.
 BLUE, ORANGE, GREEN, PINK = "#1F83C4", "#E69F00", "#009E73", "#CC79A7"

@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.cluster import hierarchy
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.text import plotly_text
 from analysis.figures.style import GREY, colours, figure, named_ticks
-from analysis.text import plotly_text
 
 
 def dendrogram(

@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.text import plotly_text
 from analysis.figures.signals import round_scale
 from analysis.figures.style import GREY, colours, faded, figure
-from analysis.text import plotly_text
 
 LEVELS = 48  # along a violin
 LEFT, HEIGHT = 0.2, 0.76  # of a panel: the room for its ticks, and that for its violins

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.faults import reading
 
 SUFFIX, VERSION = ".extract.json", 1

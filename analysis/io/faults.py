@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.fences import check_reach
 
 

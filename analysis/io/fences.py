@@ -8,7 +8,7 @@ import os
 import threading
 from pathlib import Path
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 
 _fenced: set[Path] = set()
 _lock = threading.Lock()

@@ -10,11 +10,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from analysis.archive import write_durably
-from analysis.errors import UserError
+from analysis.core.archive import write_durably
+from analysis.core.errors import UserError
+from analysis.core.progress import track
+from analysis.core.text import listing
 from analysis.io.ledger import LEDGER, SUMMARY, Entry, Ledger, read_ledger
-from analysis.progress import track
-from analysis.text import listing
 
 Files = dict[str, Callable[[], bytes]]  # by relative path, built on demand
 

@@ -9,8 +9,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array, merge_spans
-from analysis.errors import UserError
+from analysis.core.arrays import Array, merge_spans
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording, spans_within
+from analysis.core.text import count, listing
 from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
 from analysis.io.formats.contents import close_gaps
@@ -19,8 +21,6 @@ from analysis.io.formats.text.decoding import read_lines
 from analysis.io.formats.text.tables import column, numbers, read_table, words_of
 from analysis.io.interpret.source import Source
 from analysis.io.meanings import says_nothing
-from analysis.recording import Annotation, Recording, spans_within
-from analysis.text import count, listing
 
 R = TypeVar("R", bound=Recording | Source)
 ANY_FILE = ""  # the key of spans that name no file

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.options import MissingOption, flag
 
 MAX_ENTRIES = 20_000  # in one zip, with the zips inside it

@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from analysis.cautions import Caution, Remedy, doubt, note
-from analysis.errors import UserError
+from analysis.core.cautions import Caution, Remedy, doubt, note
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording
+from analysis.core.settings import HIDDEN, setting
+from analysis.core.text import listing
 from analysis.io.interpret.source import Source
-from analysis.recording import Annotation, Recording
-from analysis.settings import HIDDEN, setting
-from analysis.text import listing
 
 Target = Literal["seizure", "muscle"]
 OTHER = "other"

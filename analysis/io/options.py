@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
-from analysis.errors import UserError
-from analysis.settings import MAIN, Settings, setting
+from analysis.core.errors import UserError
+from analysis.core.settings import MAIN, Settings, setting
 
 CHANNELS, LAYOUT, PART = "Channels", "Text and arrays", "Part of the file"
 STUDY_TABLE = "the study table on the Recordings page"

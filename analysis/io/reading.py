@@ -5,9 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from analysis.arrays import Array
-from analysis.cautions import Doubt
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import listing, readable, unique
 from analysis.io.faults import reading
 from analysis.io.formats import bids, catalog
 from analysis.io.formats.companions import companions
@@ -15,8 +17,6 @@ from analysis.io.interpret.pipeline import settle
 from analysis.io.interpret.source import Source
 from analysis.io.options import ReadOptions
 from analysis.io.studies.finding import guess_study
-from analysis.recording import Recording
-from analysis.text import listing, readable, unique
 
 
 def read_recording(path: str | Path, sfreq: float | None = None, **options: Any) -> Recording:

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cautions import Caution, note
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cautions import Caution, note
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording, cropped_seconds, exported_spans
+from analysis.core.text import listing, unique
 from analysis.io.formats.edf import TYPE_MARK
-from analysis.recording import Annotation, Recording, cropped_seconds, exported_spans
-from analysis.text import listing, unique
 
 if TYPE_CHECKING:
     import edfio

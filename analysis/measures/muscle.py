@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 EEG_HZ, MUSCLE_HZ = (1, 20), (25, 45)
 BELOW_HZ, ABOVE_HZ = (17, 25), (34, 40)  # on either side of a low-pass that hides muscle

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 CHUNK = 2000  # relabellings at a time
 LARGEST_T = 1e6  # beyond this the variance is rounding, and all such t are ties

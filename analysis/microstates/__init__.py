@@ -1,6 +1,5 @@
 """EEG microstates: the few scalp maps that resting EEG moves between, and their dynamics."""
 
-from analysis.methods import Attachment, Method
 from analysis.microstates.lessons import LESSON
 from analysis.microstates.pipeline import run
 from analysis.microstates.result import MicrostateResult
@@ -9,6 +8,7 @@ from analysis.microstates.steps.kmeans import modified_kmeans
 from analysis.microstates.steps.silhouettes import silhouette
 from analysis.microstates.steps.template_files import read_template
 from analysis.simulate.microstates import example
+from analysis.workflow.methods import Attachment, Method
 
 METHOD = Method(
     name="microstates",

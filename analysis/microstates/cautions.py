@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.cautions import Caution, Remedy, doubt, note
-from analysis.electrodes import placed, same_electrodes, sites
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.cautions import Caution, Remedy, doubt, note
+from analysis.core.electrodes import placed, same_electrodes, sites
+from analysis.core.recording import Channel, Recording
+from analysis.core.text import listing
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.templates import Template
-from analysis.recording import Channel, Recording
-from analysis.text import listing
 
 FEW_PEAKS_A_MAP = 50
 FEW_CHANNELS = 8

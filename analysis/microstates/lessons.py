@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.result import Chart, Number
+from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import confusion_matrix, scatter_groups
-from analysis.methods import Answer, Lesson
+from analysis.measures.scores import confusion
 from analysis.microstates.pipeline import run
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS
 from analysis.microstates.steps.kmeans import assign
 from analysis.microstates.steps.projection import project
-from analysis.result import Chart, Number
-from analysis.scores import confusion
-from analysis.settings import MAIN, Settings, setting
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
+from analysis.workflow.methods import Answer, Lesson
 
 POINTS = 600
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from analysis.cache import step
-from analysis.cautions import gather, inherited, note
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.cautions import gather, inherited, note
+from analysis.core.errors import UserError
+from analysis.core.progress import track
+from analysis.core.recording import Recording
 from analysis.io import as_recordings
 from analysis.io.studies.design import guessed_design
 from analysis.microstates.cautions import about_channels, about_maps, about_peaks, about_template
@@ -22,8 +24,6 @@ from analysis.microstates.steps.peaks import find_peaks
 from analysis.microstates.steps.prepare import common_channels, prepare
 from analysis.microstates.steps.templates import Template, built_in
 from analysis.microstates.truth import score_recovery
-from analysis.progress import track
-from analysis.recording import Recording
 
 
 def run(

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
+from analysis.core.text import count, listing
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.number_of_maps import Selection
 from analysis.microstates.steps.templates import Template
-from analysis.recording import Recording
-from analysis.text import count, listing
 
 REFERENCES = (
     "Rossi FA, Rodrigues Pires M, Padula EI, López Malizia Á. Análisis del clustering para el "

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.embedding import Embedding
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
+from analysis.core.result import Chart, Number, Result
+from analysis.measures.embedding import Embedding
 from analysis.microstates.figures import clusters, dynamics, maps, peaks, spread
 from analysis.microstates.prose import (
     REFERENCES,
@@ -39,8 +41,6 @@ from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.projection import project
 from analysis.microstates.steps.templates import Template
 from analysis.microstates.truth import Recovery
-from analysis.recording import Recording
-from analysis.result import Chart, Number, Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

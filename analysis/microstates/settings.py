@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar, Literal
 
-from analysis.settings import (
+from analysis.core.settings import (
     MAIN,
     Settings,
     filter_setting,

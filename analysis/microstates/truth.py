@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Channel, Recording
+from analysis.measures.scores import confusion
 from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
 from analysis.microstates.steps.naming import States, name_maps, pair_up
 from analysis.microstates.steps.templates import built_in
 from analysis.microstates.steps.topography import correlations, mean_map, normalised
-from analysis.recording import Channel, Recording
-from analysis.scores import confusion
 
 
 @dataclass(frozen=True, eq=False)

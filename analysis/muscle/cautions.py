@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from analysis.cautions import Caution, Remedy, doubt, note
+from analysis.core.cautions import Caution, Remedy, doubt, note
+from analysis.core.text import count, listing
 from analysis.measures.muscle import LOWEST_RATE
 from analysis.muscle.steps.labels import AUTOMATIC, label_cautions
 from analysis.muscle.steps.record import Cleaning
-from analysis.text import count, listing
 
 FEW_CHANNELS = 0.25  # a larger share is too many to mark as bad
 NOTED_STEADY = 0.4  # times the EEG: short of a doubt, but worth a note

@@ -6,22 +6,22 @@ from functools import partial
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.result import Chart, Number
+from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import traces
 from analysis.figures.signals import window
 from analysis.figures.style import BLUE, GREEN, GREY, RED, figure
-from analysis.methods import Answer, Lesson
 from analysis.muscle.figures import busiest_start
 from analysis.muscle.pipeline import clean
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.removal import gate
 from analysis.muscle.truth import muscle_errors
-from analysis.result import Chart, Number
-from analysis.settings import MAIN, Settings, setting
 from analysis.simulate import simulate_rest
 from analysis.simulate.muscle import add_bursts
+from analysis.workflow.methods import Answer, Lesson
 
 N_CHANNELS = 19
 

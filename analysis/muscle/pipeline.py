@@ -1,8 +1,10 @@
 """Detect and remove muscle artifacts."""
 
-from analysis.cache import step
-from analysis.cautions import gather, inherited
 from analysis.cleaning import subtract
+from analysis.core.cache import step
+from analysis.core.cautions import gather, inherited
+from analysis.core.progress import track
+from analysis.core.recording import Recording
 from analysis.io import as_recordings
 from analysis.muscle.cautions import cautions_of
 from analysis.muscle.result import MuscleResult
@@ -23,8 +25,6 @@ from analysis.muscle.steps.prepare import usable_eeg, without_drift
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.removal import gated_components, overrule
 from analysis.muscle.truth import planted_kinds, with_noise
-from analysis.progress import track
-from analysis.recording import Recording
 
 
 def run(recordings: object, settings: MuscleSettings | None = None) -> MuscleResult:

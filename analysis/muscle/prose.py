@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from analysis.core.text import count, listing
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.record import Cleaning
-from analysis.text import count, listing
 
 REFERENCES = (
     "Anastasiadou M, Hadjipapas A, Christodoulakis M, Papathanasiou ES, Papacostas SS, Mitsis GD. "

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.cleaning import CleaningResult
+from analysis.core.result import Chart, Number
 from analysis.io.meanings import meanings_table
+from analysis.measures.scores import Counts
 from analysis.muscle import figures
 from analysis.muscle.prose import REFERENCES, methods_text
 from analysis.muscle.settings import MuscleSettings
@@ -16,8 +18,6 @@ from analysis.muscle.steps import tables
 from analysis.muscle.steps.labels import AUTOMATIC
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.truth import Errors, muscle_errors
-from analysis.result import Chart, Number
-from analysis.scores import Counts
 
 MOST_IN_REPORT = 3  # recordings with figures of their own
 

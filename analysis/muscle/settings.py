@@ -4,9 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar, Literal, Self
 
-from analysis.errors import UserError
-from analysis.io.meanings import choices, meanings_setting
-from analysis.settings import (
+from analysis.core.errors import UserError
+from analysis.core.settings import (
     HIDDEN,
     MAIN,
     Settings,
@@ -16,6 +15,7 @@ from analysis.settings import (
     seed_setting,
     setting,
 )
+from analysis.io.meanings import choices, meanings_setting
 
 BURSTS, LABELS, CLASSIFIER = "Bursts", "Windows and labels", "Choosing components"
 EYES, NOISE = "Eyes (TDSEP)", "Simulated noise"

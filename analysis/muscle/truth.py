@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.cache import step
 from analysis.cleaning import true_errors
+from analysis.core.cache import step
+from analysis.core.recording import Recording
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.prepare import usable_eeg
-from analysis.recording import Recording
 from analysis.simulate.muscle import add_bursts, add_noise
 from analysis.simulate.ocular import KINDS as EYE_KINDS
 

@@ -1,6 +1,5 @@
 """Eye artifacts: ICA, hierarchical clustering and case-based reasoning (Barua et al.)."""
 
-from analysis.methods import Attachment, Method
 from analysis.ocular.builtin import builtin_library
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.evaluation import evaluate
@@ -10,6 +9,7 @@ from analysis.ocular.pipeline import run
 from analysis.ocular.result import OcularResult
 from analysis.ocular.settings import OcularSettings
 from analysis.simulate.ocular import example
+from analysis.workflow.methods import Attachment, Method
 
 __all__ = [
     "CLASSES",

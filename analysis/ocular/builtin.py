@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.progress import listening, track
 from analysis.ocular.clusters import named_clusters
 from analysis.ocular.components import Components, find_components
 from analysis.ocular.features import FEATURES
 from analysis.ocular.library import CLASSES, Library, read_library
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.training import varied_recording
-from analysis.progress import listening, track
 from analysis.simulate.ocular import TASKS, simulate_eyes
 
 FOLDER = Path(__file__).parent / "libraries"

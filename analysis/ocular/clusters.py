@@ -6,12 +6,12 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.progress import track
 from analysis.ocular.components import Components
 from analysis.ocular.features import ACTIVITY
 from analysis.ocular.library import CLASSES
-from analysis.progress import track
 
 
 @dataclass(frozen=True, eq=False)

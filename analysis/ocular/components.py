@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.electrodes import directions, placed
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.electrodes import directions, placed
+from analysis.core.recording import Recording
 from analysis.figures.scalp import has_scalp
 from analysis.ocular.features import describe
 from analysis.ocular.ica import Decomposition, decompose
@@ -14,7 +15,6 @@ from analysis.ocular.library import MAP_POINTS, NAMED_BY, TRACE_POINTS, Library
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.truth import true_classes
 from analysis.ocular.working import working_copy
-from analysis.recording import Recording
 from analysis.simulate.head import cap
 
 SKETCH_SPREAD = 0.02  # of the kernel that carries a map to the 10-20 system, in 1 − cos(angle)

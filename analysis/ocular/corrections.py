@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.errors import UserError
 from analysis.ocular.components import Components
 from analysis.ocular.features import FEATURES
 from analysis.ocular.library import (

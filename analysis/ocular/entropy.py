@@ -6,9 +6,9 @@ import numpy as np
 from numba import njit, uint64
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
-from analysis.errors import UserError
-from analysis.parallel import thread_map
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.threads import thread_map
 
 SAMPLES_A_TASK = 50_000
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.result import Number
+from analysis.measures.scores import Counts, confusion, ratio
 from analysis.ocular.library import CLASSES, Library
 from analysis.ocular.retrieval import retrieve, vote
-from analysis.result import Number
-from analysis.scores import Counts, confusion, ratio
 
 TRUTH = "planted truth"
 SCHEMES = ("leave one recording out", "leave one out")

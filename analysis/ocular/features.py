@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import fft, special
 
-from analysis.arrays import Array
-from analysis.cache import step
 from analysis.cleaning import eye_rows
-from analysis.electrodes import placed
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.electrodes import placed
+from analysis.core.progress import track
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.ica import Decomposition
-from analysis.progress import track
 from analysis.simulate.ocular import eye_fields
 
 _PAPER = (

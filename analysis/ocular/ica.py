@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
 from analysis.cleaning import whitening
-from analysis.errors import UserError
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.progress import track
 from analysis.ocular.working import Working
-from analysis.progress import track
 
 AUTO_MOST = 20
 SAMPLES_A_WEIGHT = 10  # n components have n² weights to learn

@@ -5,16 +5,16 @@ from typing import Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.result import Chart, Number
+from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import confusion_matrix
 from analysis.figures.style import BLUE, GREY, ORANGE, figure
-from analysis.methods import Answer, Lesson
+from analysis.measures.scores import Counts
 from analysis.ocular.pipeline import run
-from analysis.result import Chart, Number
-from analysis.scores import Counts
-from analysis.settings import MAIN, Settings, setting
 from analysis.simulate import Simulation
 from analysis.simulate.ocular import example
+from analysis.workflow.methods import Answer, Lesson
 
 N_COMPONENTS = 2000
 SHARES = np.arange(1, 51)

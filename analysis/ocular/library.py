@@ -9,12 +9,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from analysis.archive import archive_bytes, open_archive, write_atomically
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.archive import archive_bytes, open_archive, write_atomically
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.text import count, listing
 from analysis.ocular.features import FEATURES
 from analysis.simulate.ocular import KINDS
-from analysis.text import count, listing
 
 CLASSES = ("EEG", *KINDS)
 NAMED_BY = ("simulator", "vote", "cluster", "user")

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.cache import step
-from analysis.cautions import gather, inherited, note
 from analysis.cleaning import eye_rows
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.cautions import gather, inherited, note
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import count, listing
 from analysis.io import as_recordings
 from analysis.ocular.builtin import builtin_library
 from analysis.ocular.components import Components, find_components
@@ -21,9 +23,7 @@ from analysis.ocular.removal import remove
 from analysis.ocular.result import OcularResult
 from analysis.ocular.retrieval import retrieve, vote
 from analysis.ocular.settings import OcularSettings
-from analysis.recording import Recording
 from analysis.simulate.ocular import add_eye_artifacts
-from analysis.text import count, listing
 
 FEW_CHANNELS = 8
 

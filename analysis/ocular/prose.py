@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from analysis.core.text import count
 from analysis.ocular.components import Components
 from analysis.ocular.features import FEATURES, WEIGHTS
 from analysis.ocular.library import Library
 from analysis.ocular.retrieval import USER_WEIGHT
 from analysis.ocular.settings import OcularSettings
-from analysis.text import count
 
 REFERENCES = (
     "Barua S, Begum S, Ahmed MU, Funk P. Classification of ocular artifacts in EEG signals using "

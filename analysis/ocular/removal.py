@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from analysis.arrays import Array, merge_spans, runs, window_means
-from analysis.cache import step
 from analysis.cleaning import smooth_gate, subtract
+from analysis.core.arrays import Array, merge_spans, runs, window_means
+from analysis.core.cache import step
+from analysis.core.recording import Annotation, Recording
 from analysis.ocular.components import Components
 from analysis.ocular.ica import Decomposition
 from analysis.ocular.library import CLASSES
 from analysis.preprocess import filter_signals
-from analysis.recording import Annotation, Recording
 from analysis.simulate.ocular import KINDS
 
 SLOWEST_HZ = 0.5  # a component's size is judged above this, so that drift does not count

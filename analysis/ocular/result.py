@@ -10,9 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
 from analysis.cleaning import CleaningResult
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation
+from analysis.core.result import Chart, Number
 from analysis.ocular import figures
 from analysis.ocular.clusters import named_clusters
 from analysis.ocular.components import Components
@@ -24,8 +26,6 @@ from analysis.ocular.prose import REFERENCES, methods_text
 from analysis.ocular.retrieval import Vote
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.truth import ERROR_ABOVE_HZ, true_errors
-from analysis.recording import Annotation
-from analysis.result import Chart, Number
 
 NAMINGS = ("vote", "cluster", "truth")
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.threads import thread_map
 from analysis.ocular.features import FEATURES, WEIGHTS
 from analysis.ocular.library import CLASSES, Library
-from analysis.parallel import thread_map
 
 MAX_NEIGHBOURS = 25
 USER_WEIGHT = 5.0  # a case that the user named counts as this many others

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
-from analysis.errors import UserError
-from analysis.settings import (
+from analysis.core.errors import UserError
+from analysis.core.settings import (
     HIDDEN,
     MAIN,
     Settings,

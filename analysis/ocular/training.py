@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording, Truth
 from analysis.preprocess import band_pass, rereference
-from analysis.recording import Recording, Truth
 from analysis.simulate import Simulation
 from analysis.simulate.background import shaped_noise
 from analysis.simulate.head import cortex, dipole_maps

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Recording
+from analysis.measures.scores import ratio
 from analysis.ocular.ica import Decomposition
 from analysis.preprocess import filter_signals
-from analysis.recording import Recording
-from analysis.scores import ratio
 from analysis.simulate.ocular import KINDS
 
 ERROR_ABOVE_HZ = 0.5  # so that an amplifier's offset and drift do not pass for signal

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array, runs
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.arrays import Array, runs
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording
+from analysis.measures.spectra import find_mains
 from analysis.preprocess import filter_signals, resample
-from analysis.recording import Annotation, Recording
-from analysis.spectra import find_mains
 
 SHORTEST_EPOCH_S = 0.5
 BURST_BLOCK_S = 0.25

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from analysis.methods import Attachment, Method
 from analysis.seizure.decomposition import emd
 from analysis.seizure.detected import Detection
 from analysis.seizure.lesson import LESSON
@@ -13,6 +12,7 @@ from analysis.seizure.result import SeizureResult
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.trained import Training
 from analysis.simulate.seizure import example
+from analysis.workflow.methods import Attachment, Method
 
 if TYPE_CHECKING:
     from analysis.seizure.c45 import C45Classifier

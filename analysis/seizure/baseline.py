@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seizure.features import Windows, quantiles
 
 QUIET = 0.25  # a baseline is this quantile of the windows' SD: seizures and artifacts lie above

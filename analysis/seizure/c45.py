@@ -10,8 +10,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
 from analysis.seizure.trees import Trees
 
 MAX_DEPTH = 200  # far beyond any useful tree, and within Python's recursion limit

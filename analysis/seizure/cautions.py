@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from analysis.cautions import Caution, Remedy, doubt, note
+from analysis.core.cautions import Caution, Remedy, doubt, note
+from analysis.core.text import count, listing
 from analysis.io.studies.design import guessed_design
 from analysis.seizure.baseline import baselines
 from analysis.seizure.detection import Verdict
@@ -17,7 +18,6 @@ from analysis.seizure.novelty import LONG_S
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.training import Dataset, Validation
 from analysis.seizure.windows import FEWEST_TO_AVERAGE, Extraction, Readable, reference_channels
-from analysis.text import count, listing
 
 MUCH_LOST = 0.2  # of a recording: a seizure could well lie in what was not scored
 ODD = 6  # times the median channel's baseline, or that part of it

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
-from analysis.arrays import Array, subsample
+from analysis.core.arrays import Array, subsample
 from analysis.seizure.features import quantiles
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.trees import Trees

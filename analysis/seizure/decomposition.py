@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
-from analysis.parallel import thread_map
-from analysis.progress import report
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.progress import report
+from analysis.core.threads import thread_map
 
 VARIANTS = ("EMD", "EEMD", "CEEMDAN")
 TRIALS = 40  # noisy copies in an ensemble

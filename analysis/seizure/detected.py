@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.result import Chart, Number
+from analysis.core.arrays import Array
+from analysis.core.result import Chart, Number
+from analysis.core.text import csv_bytes, file_stem, unique
 from analysis.seizure import figures, prose, szcore
 from analysis.seizure.detection import Verdict
 from analysis.seizure.events import Track
 from analysis.seizure.model import Model
 from analysis.seizure.result import SeizureResult, labelled
-from analysis.text import csv_bytes, file_stem, unique
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

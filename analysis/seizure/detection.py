@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.text import count, listing
 from analysis.seizure.baseline import REFERENCE_UV, rescale, typical_baseline
 from analysis.seizure.features import Layout, Windows
 from analysis.seizure.model import Model
 from analysis.seizure.novelty import LONG_S
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.windows import Band, Extraction, Readable, channels_of
-from analysis.text import count, listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array, merge_spans, runs
-from analysis.scores import Counts, ratio
+from analysis.core.arrays import Array, merge_spans, runs
+from analysis.measures.scores import Counts, ratio
 from analysis.seizure.labels import Spans, label_windows
 
 DAY_S = 86400

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.parallel import thread_map
+from analysis.core.arrays import Array
+from analysis.core.threads import thread_map
 from analysis.seizure.decomposition import batches, sift
 
 # Name → the power of the signal's gain that it grows with.

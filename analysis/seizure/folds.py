@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
 
 # From the strictest to the one that leaks.
 SCHEMES = {

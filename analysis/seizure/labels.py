@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array, merge_spans
-from analysis.cautions import Caution, doubt, note
+from analysis.core.arrays import Array, merge_spans
+from analysis.core.cautions import Caution, doubt, note
+from analysis.core.recording import Recording
+from analysis.core.text import count
 from analysis.io import Source
 from analysis.io.meanings import CONDITION, OVERRULED, Mark, meaning_cautions, read_marks, words_in
-from analysis.recording import Recording
-from analysis.text import count
 
 Spans = tuple[tuple[float, float], ...]  # (start, stop) seconds, sorted and apart
 

@@ -2,17 +2,17 @@
 
 from typing import Literal
 
-from analysis.cache import step
-from analysis.methods import Answer, Lesson
-from analysis.recording import Recording
-from analysis.result import Number
+from analysis.core.cache import step
+from analysis.core.recording import Recording
+from analysis.core.result import Number
+from analysis.core.settings import MAIN, Settings, setting
 from analysis.seizure import figures
 from analysis.seizure.folds import SCHEMES
 from analysis.seizure.pipeline import run
 from analysis.seizure.settings import SeizureSettings
-from analysis.settings import MAIN, Settings, setting
 from analysis.simulate import Simulation
 from analysis.simulate.seizure import simulate_patient
+from analysis.workflow.methods import Answer, Lesson
 
 N_PATIENTS = 8
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from analysis.archive import Archive, archive_bytes, open_archive, write_atomically
+from analysis.core.archive import Archive, archive_bytes, open_archive, write_atomically
 from analysis.seizure.classifiers import CLASSIFIERS, Classifier
 from analysis.seizure.features import Layout
 from analysis.seizure.novelty import Profile

@@ -4,7 +4,7 @@ import math
 
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})

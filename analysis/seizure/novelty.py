@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seizure.baseline import typical_baseline
 from analysis.seizure.features import Windows, quantiles
 from analysis.seizure.training import Dataset

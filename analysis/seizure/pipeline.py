@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, overload
 
-from analysis.cache import step
-from analysis.cautions import Caution, gather, inherited
-from analysis.clock import file_time
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.cautions import Caution, gather, inherited
+from analysis.core.clock import file_time
+from analysis.core.errors import UserError
+from analysis.core.progress import track
+from analysis.core.recording import Recording
+from analysis.core.text import listing, unique
 from analysis.io import Source, as_recordings
 from analysis.io.meanings import TITLE, meanings_table
-from analysis.progress import track
-from analysis.recording import Recording
 from analysis.seizure import cautions
 from analysis.seizure.detected import Detection
 from analysis.seizure.detection import channels_for, extraction_for, judge
@@ -23,7 +24,6 @@ from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.trained import Training, design_of, plan_of
 from analysis.seizure.training import assemble, cross_validate
 from analysis.seizure.windows import Extraction, Readable, channels_of, measure
-from analysis.text import listing, unique
 
 _HOW_TO_LABEL = (
     "Mark the seizures on the page, give a label file, or give whole files the condition seizure "

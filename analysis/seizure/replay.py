@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seizure.baseline import baselines
 from analysis.seizure.decomposition import sift
 from analysis.seizure.detection import layout_for, target_uv

@@ -9,10 +9,10 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.clock import file_time
+from analysis.core.arrays import Array
+from analysis.core.clock import file_time
+from analysis.core.result import Chart, Number, Result
 from analysis.io.meanings import meanings_table
-from analysis.result import Chart, Number, Result
 from analysis.seizure import figures, szcore
 from analysis.seizure.events import EventScores, Track, WindowScores
 from analysis.seizure.features import Windows

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
-from analysis.errors import UserError
-from analysis.io.meanings import choices, meanings_setting
-from analysis.settings import (
+from analysis.core.errors import UserError
+from analysis.core.settings import (
     MAIN,
     Settings,
     filter_setting,
@@ -14,6 +13,7 @@ from analysis.settings import (
     seed_setting,
     setting,
 )
+from analysis.io.meanings import choices, meanings_setting
 
 LONGEST_WINDOW_S = 60
 

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import extending, njit, types, uint64
 from numba.cpython.unsafe import numbers
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 MIRRORED = 4  # knots beyond each end: two maxima and two minima
 LANES = 16

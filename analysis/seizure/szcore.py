@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 from analysis.seizure.events import DAY_S, Track
 
 Scores = dict[str, dict[str, float | None]]  # by scoring, then by measure

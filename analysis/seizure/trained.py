@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.result import Chart, Number
+from analysis.core.arrays import Array
+from analysis.core.result import Chart, Number
 from analysis.seizure import figures, prose
 from analysis.seizure.classifiers import CLASSIFIERS, Learner
 from analysis.seizure.events import EventScores, Track, WindowScores

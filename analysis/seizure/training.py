@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
-from analysis.parallel import thread_map
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.text import listing
+from analysis.core.threads import thread_map
 from analysis.seizure.baseline import REFERENCE_UV, rescale
 from analysis.seizure.classifiers import Classifier, Learner
 from analysis.seizure.features import Layout, Windows
 from analysis.seizure.folds import Fold, Index, Plan, make_folds
 from analysis.seizure.labels import Spans, label_windows
-from analysis.text import listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 ROWS_AT_ONCE = 2000
 

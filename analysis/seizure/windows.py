@@ -12,17 +12,17 @@ from fractions import Fraction
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.clock import file_time, own_time
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.clock import file_time, own_time
+from analysis.core.errors import UserError
+from analysis.core.progress import report
+from analysis.core.recording import Recording
+from analysis.core.text import listing
 from analysis.io import Source
 from analysis.preprocess import crop, filter_signals
-from analysis.progress import report
-from analysis.recording import Recording
 from analysis.seizure.features import STATISTICS, Windows, measure_rows
 from analysis.seizure.settings import LONGEST_WINDOW_S, SeizureSettings
-from analysis.text import listing
 
 Readable = Recording | Source
 

@@ -9,8 +9,8 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from analysis.errors import UserError
-from analysis.settings import Settings
+from analysis.core.errors import UserError
+from analysis.core.settings import Settings
 from analysis.share.recipe import Plain
 
 S = TypeVar("S", bound=Settings)

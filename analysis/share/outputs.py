@@ -2,7 +2,7 @@
 
 from analysis.io.folders import Files
 from analysis.io.ledger import SUMMARY
-from analysis.saving import result_files
+from analysis.io.saving import result_files
 from analysis.share.report import report_html
 from analysis.share.run import Run
 from analysis.share.script import analysis_script

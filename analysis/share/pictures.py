@@ -5,11 +5,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.result import Chart
+from analysis.core.text import file_stem
 from analysis.io.folders import Files
-from analysis.result import Chart
 from analysis.share.report import figure_json
-from analysis.text import file_stem
 
 FORMATS = ("svg", "png")
 WIDTH = 1000

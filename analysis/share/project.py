@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from analysis import snapshot
-from analysis.archive import archive_bytes, check_unpacked_size, open_archive, write_atomically
+from analysis.core.archive import archive_bytes, check_unpacked_size, open_archive, write_atomically
+from analysis.core.text import file_stem
+from analysis.io import snapshot
 from analysis.io.fences import fence
 from analysis.share.recipe import Reader, Writer, describe_file
-from analysis.study import Analysis, Study
-from analysis.text import file_stem
+from analysis.workflow.study import Analysis, Study
 
 KIND, VERSION = "project", 2  # 1 held label and positions files whole, and reads the same way
 

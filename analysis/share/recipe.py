@@ -11,20 +11,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from analysis import snapshot
-from analysis.cache import step
-from analysis.errors import UserError
-from analysis.io import ReadOptions, Source, extracts
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import file_stem, listing, readable
+from analysis.io import ReadOptions, Source, extracts, snapshot
 from analysis.io.folders import Files
 from analysis.io.formats.catalog import parts_of
 from analysis.io.interpret.positions import extract_positions
 from analysis.io.labels import extract_labels
-from analysis.methods import get_method
 from analysis.preprocess import Preprocessing
-from analysis.recording import Recording
 from analysis.simulate import Simulation
-from analysis.study import Analysis, Edits, File, Study
-from analysis.text import file_stem, listing, readable
+from analysis.workflow.methods import get_method
+from analysis.workflow.study import Analysis, Edits, File, Study
 
 Plain = dict[str, Any]
 DIGITS = 20  # of a SHA-256: plenty to tell files apart, and short enough for a link

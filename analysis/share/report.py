@@ -14,16 +14,16 @@ import plotly.io
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
-from analysis.cautions import gather
-from analysis.methods import NAMES, get_method
+from analysis.core.cautions import gather
+from analysis.core.progress import report
+from analysis.core.result import NOT_APPLICABLE, Chart, Result
+from analysis.core.settings import Settings
+from analysis.core.text import count
 from analysis.preprocess import Preprocessing
-from analysis.progress import report
-from analysis.result import NOT_APPLICABLE, Chart, Result
-from analysis.settings import Settings
 from analysis.share.recipe import describe_file
 from analysis.share.run import Run
-from analysis.study import Study
-from analysis.text import count
+from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.study import Study
 
 MAX_CELLS = 20_000  # a larger table shows its first rows, with every column
 FIRST_ROWS = 60

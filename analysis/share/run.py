@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.result import Result
-from analysis.study import Analysis, Study
+from analysis.core.result import Result
+from analysis.workflow.study import Analysis, Study
 
 
 @dataclass(frozen=True)

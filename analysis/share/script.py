@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from analysis import snapshot
-from analysis.methods import get_method
+from analysis.io import snapshot
 from analysis.preprocess import Preprocessing
 from analysis.share.recipe import Plain, Writer, extra_path, extract_path
-from analysis.study import Analysis, File, Study
+from analysis.workflow.methods import get_method
+from analysis.workflow.study import Analysis, File, Study
 
 WIDTH = 96
 

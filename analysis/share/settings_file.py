@@ -7,10 +7,10 @@ from typing import Any
 
 import tomli_w
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.folders import Files
 from analysis.share.recipe import Plain, Reader, Writer
-from analysis.study import Analysis, File, Study
+from analysis.workflow.study import Analysis, File, Study
 
 VERSION = 1
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from analysis.arrays import Array
-from analysis.electrodes import on_sphere
-from analysis.recording import Recording, Truth
-from analysis.settings import MAIN, Settings, seed_setting, setting
+from analysis.core.arrays import Array
+from analysis.core.electrodes import on_sphere
+from analysis.core.recording import Recording, Truth
+from analysis.core.settings import MAIN, Settings, seed_setting, setting
 from analysis.simulate.head import cap, cortex, dipole_maps
 
 N_SOURCES = 48

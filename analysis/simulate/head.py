@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.polynomial import legendre
 
-from analysis.arrays import Array
-from analysis.electrodes import standard_positions
-from analysis.recording import Channel
+from analysis.core.arrays import Array
+from analysis.core.electrodes import standard_positions
+from analysis.core.recording import Channel
 
 BRAIN, SKULL = 0.87, 0.92  # outer radii, with the scalp at 1
 SKULL_CONDUCTIVITY = 1 / 40  # relative to brain and scalp

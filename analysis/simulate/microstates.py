@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.electrodes import on_sphere
-from analysis.recording import Recording, Truth
+from analysis.core.arrays import Array
+from analysis.core.electrodes import on_sphere
+from analysis.core.recording import Recording, Truth
 from analysis.simulate.background import Simulation, envelope, resting_signals, with_rms
 from analysis.simulate.head import cap, dipole_maps
 

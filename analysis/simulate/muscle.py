@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array, merge_spans
-from analysis.electrodes import placed
-from analysis.errors import UserError
+from analysis.core.arrays import Array, merge_spans
+from analysis.core.electrodes import placed
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording
+from analysis.core.text import listing
 from analysis.io.interpret.names import standard_name
-from analysis.recording import Annotation, Recording
 from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
 from analysis.simulate.planting import plant
-from analysis.text import listing
 
 __all__ = ["add_bursts", "add_noise", "example"]
 

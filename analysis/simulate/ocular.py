@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array
-from analysis.electrodes import on_sphere, placed
-from analysis.errors import UserError
-from analysis.recording import Annotation, Channel, Recording, Truth
+from analysis.core.arrays import Array
+from analysis.core.electrodes import on_sphere, placed
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Channel, Recording, Truth
+from analysis.core.text import listing
 from analysis.simulate.background import Simulation, resting_signals, simulate_rest
-from analysis.text import listing
 
 __all__ = ["KINDS", "TASKS", "add_eye_artifacts", "example", "simulate_eyes"]
 

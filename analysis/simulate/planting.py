@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from analysis.arrays import Array
-from analysis.recording import Annotation, Recording, Truth
+from analysis.core.arrays import Array
+from analysis.core.recording import Annotation, Recording, Truth
 
 
 def plant(

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.electrodes import on_sphere
-from analysis.errors import UserError
-from analysis.recording import Annotation, Recording, Truth
+from analysis.core.arrays import Array
+from analysis.core.electrodes import on_sphere
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording, Truth
 from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
 from analysis.simulate.head import cortex, dipole_maps
 

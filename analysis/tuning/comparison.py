@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.digest import digest
-from analysis.methods import NAMES
-from analysis.result import Chart, Number, Result
-from analysis.settings import Settings
-from analysis.study import Analysis, Study
-from analysis.text import listing
+from analysis.core.digest import digest
+from analysis.core.result import Chart, Number, Result
+from analysis.core.settings import Settings
+from analysis.core.text import listing
+from analysis.workflow.methods import NAMES
+from analysis.workflow.study import Analysis, Study
 
 ABSENT = "–"
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.result import Chart, Number
+from analysis.core.text import plotly_text
 from analysis.figures import heat_map
 from analysis.figures.style import BLUE, GREY, ORANGE, faded, figure, named_ticks
-from analysis.result import Chart, Number
-from analysis.text import plotly_text
 from analysis.tuning.sweep import WIDE, Axis, Sweep
 
 

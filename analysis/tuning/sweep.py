@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.errors import UserError
-from analysis.result import Number
-from analysis.settings import HIDDEN, Settings, Spec
-from analysis.study import Analysis, Study
+from analysis.core.errors import UserError
+from analysis.core.result import Number
+from analysis.core.settings import HIDDEN, Settings, Spec
+from analysis.workflow.study import Analysis, Study
 
 Spread = Literal["seeds", "recordings"]
 Outcome = tuple[Number, ...] | str  # the scores, or why there are none

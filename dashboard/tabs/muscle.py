@@ -4,16 +4,16 @@ from typing import Any
 
 import streamlit as st
 
-from analysis.embedding import EMBEDDINGS
+from analysis.measures.embedding import EMBEDDINGS
 from analysis.muscle import figures
 from analysis.muscle.steps.labels import AUTOMATIC
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import component_table, fit_table
-from dashboard.controls import choose, mirror
-from dashboard.display import clicked_id, how_it_works, message, show, side_by_side
-from dashboard.meanings import label_meanings
 from dashboard.page import MethodPage
-from dashboard.viewer import View, cleaning_chart, cleaning_viewer, jump, mark_spans, scroll
+from dashboard.widgets.controls import choose, mirror
+from dashboard.widgets.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.widgets.meanings import label_meanings
+from dashboard.widgets.viewer import View, cleaning_chart, cleaning_viewer, jump, mark_spans, scroll
 
 _DECISIONS = {"automatic": None, "remove": True, "keep": False}
 

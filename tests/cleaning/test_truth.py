@@ -5,7 +5,7 @@ import pytest
 
 from analysis import edit
 from analysis.cleaning import true_errors, working_copy
-from analysis.recording import Annotation
+from analysis.core.recording import Annotation
 from analysis.simulate import simulate_rest
 from analysis.simulate.planting import plant
 

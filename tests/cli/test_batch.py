@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from analysis.batch import run_batch
 from analysis.io import read_study_table
-from analysis.methods import get_method
-from analysis.study import Analysis, File, Study
+from analysis.workflow.batch import run_batch
+from analysis.workflow.methods import get_method
+from analysis.workflow.study import Analysis, File, Study
 from tests.samples import write_short, write_study
 
 

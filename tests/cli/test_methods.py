@@ -6,7 +6,7 @@ import mne
 import pandas as pd
 import pytest
 
-from analysis.methods import NAMES
+from analysis.workflow.methods import NAMES
 from tests.samples import COMMANDS, write_study
 
 KEYS = {

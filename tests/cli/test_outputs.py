@@ -10,10 +10,10 @@ from pathlib import Path
 import mne
 import pytest
 
-from analysis import numba_cache
-from analysis.cautions import Remedy, doubt
 from analysis.cli.console import caution_line
-from analysis.study import Study
+from analysis.core import numba_cache
+from analysis.core.cautions import Remedy, doubt
+from analysis.workflow.study import Study
 from tests.samples import write_short
 
 pytestmark = pytest.mark.usefixtures("no_report")

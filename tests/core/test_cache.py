@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from analysis import cache
-from analysis.digest import digest
-from analysis.parallel import thread_map
+from analysis.core import cache
+from analysis.core.digest import digest
+from analysis.core.threads import thread_map
 
 
 @cache.step

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from analysis import UserError, read_recording
-from analysis.electrodes import HEAD_RADIUS, directions, standard_positions, standard_sites
+from analysis.core.electrodes import HEAD_RADIUS, directions, standard_positions, standard_sites
 
 EQUIVALENTS = {
     "GSN-HydroCel-128": "Fp1 E22 Fp2 E9 Fz E11 F3 E24 F4 E124 F7 E33 F8 E122 C3 E36 C4 E104 "

@@ -3,12 +3,12 @@ from typing import ClassVar
 import pytest
 
 from analysis import UserError
+from analysis.core.settings import MAIN, Settings, seed_setting, setting
 from analysis.io import ReadOptions
-from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
-from analysis.settings import MAIN, Settings, seed_setting, setting
 from analysis.share.link import settings_from_query, settings_query
 from analysis.simulate import Simulation
+from analysis.workflow.methods import NAMES, get_method
 
 CLASSES = [*(get_method(name).settings for name in NAMES), Preprocessing, Simulation, ReadOptions]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis import UserError, read_recording
-from analysis.archive import archive_bytes, zip_bytes
+from analysis.core.archive import archive_bytes, zip_bytes
 from analysis.io import edf_bytes, guess_study, read_study_table, sidecars, store_uploads
 from analysis.io.fences import fence
 from analysis.io.studies import uploads

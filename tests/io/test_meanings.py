@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from analysis import UserError, muscle
+from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, with_labels
 from analysis.io.meanings import interpret, meanings_table
 from analysis.muscle.steps.labels import given_labels
-from analysis.recording import Annotation
 from analysis.seizure import SeizureSettings
 from analysis.seizure.labels import find_seizures
 from analysis.simulate import Simulation, simulate_rest

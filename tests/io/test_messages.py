@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from analysis import read_recording
-from analysis.cautions import Doubt
+from analysis.core.cautions import Doubt
 from analysis.io import MissingOption, ReadOptions, edf_bytes, fif_bytes, guess_study
 from analysis.io.options import flag, for_terminal
 from tests.io.files import write_brainvision

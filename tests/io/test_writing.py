@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from analysis import UserError, edit, muscle, read_recording
+from analysis.core.recording import Annotation, Channel, Recording
 from analysis.io import edf_bytes, fif_bytes, from_mne
+from analysis.io.snapshot import read_snapshot, snapshot_bytes
 from analysis.preprocess import Preprocessing, preprocess, resample
-from analysis.recording import Annotation, Channel, Recording
 from analysis.simulate import Simulation, simulate_rest
-from analysis.snapshot import read_snapshot, snapshot_bytes
 
 DATE = datetime(2021, 3, 4, 5, 6, 7, tzinfo=UTC)
 WRITERS = {"out.edf": edf_bytes, "out_raw.fif": fif_bytes}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis import UserError, edit, microstates, save_result
+from analysis.core.recording import Annotation, Channel
 from analysis.microstates import MicrostateSettings, read_template
-from analysis.recording import Annotation, Channel
 from analysis.simulate.microstates import simulate_study
 from benchmarks.microstates import rejections
 

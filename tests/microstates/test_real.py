@@ -9,9 +9,9 @@ import pytest
 from scipy.signal import find_peaks
 
 from analysis import microstates, read_recording
-from analysis.header import Header
+from analysis.core.header import Header
+from analysis.core.recording import Channel, Recording
 from analysis.microstates import MicrostateSettings, read_template
-from analysis.recording import Channel, Recording
 from benchmarks.microstates import (
     WITH_FOUR_MAPS,
     papers_table,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import UserError, edit, muscle
+from analysis.core.recording import Annotation, Channel
 from analysis.muscle import MuscleSettings
 from analysis.preprocess import filter_signals, rereference
-from analysis.recording import Annotation, Channel
 from analysis.simulate import simulate_rest
 from analysis.simulate.muscle import add_bursts, add_noise
 from analysis.simulate.ocular import simulate_eyes

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import UserError, edit, ocular
+from analysis.core.recording import Channel
 from analysis.ocular import OcularSettings
 from analysis.preprocess import rereference
-from analysis.recording import Channel
 from analysis.simulate import simulate_rest
 from analysis.simulate.ocular import simulate_eyes
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from analysis import seizure
+from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, open_recording
 from analysis.preprocess import crop, resample
-from analysis.recording import Annotation
 from analysis.seizure import figures, szcore
 from analysis.seizure.events import Track
 from analysis.seizure.replay import replay

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from analysis import UserError, edit, read_recording, seizure
+from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, open_recording, read_labels
 from analysis.preprocess import rereference, resample
-from analysis.recording import Annotation
 from analysis.seizure import SeizureSettings, read_model, windows
 from analysis.seizure.labels import find_seizures
 from analysis.seizure.replay import replay

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 from analysis import UserError
+from analysis.core.text import csv_bytes, from_cell_text
 from analysis.io import read_study_table
 from analysis.io.folders import write_run
-from analysis.methods import NAMES, get_method
 from analysis.preprocess import Preprocessing
 from analysis.share import Run, link, outputs
-from analysis.study import Analysis, File, Study
-from analysis.text import csv_bytes, from_cell_text
+from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.study import Analysis, File, Study
 from tests.samples import COMMANDS, write_study
 
 MARKUP = "=1+1 <img src=x onerror=alert(1)></script>'''\"\\"

@@ -10,11 +10,11 @@ import pytest
 from scipy.io import savemat
 
 from analysis.io.folders import write_run
-from analysis.methods import get_method
 from analysis.share.project import Project, read_project
 from analysis.share.recipe import Reader, Writer
 from analysis.share.settings_file import read_settings, settings_toml
-from analysis.study import Analysis, File, Study
+from analysis.workflow.methods import get_method
+from analysis.workflow.study import Analysis, File, Study
 from tests.samples import write_short
 
 TEXTS = {

@@ -10,18 +10,18 @@ import numpy as np
 import pytest
 
 from analysis import UserError
-from analysis.archive import archive_bytes, write_atomically, zip_bytes
-from analysis.cautions import inherited
+from analysis.core.archive import archive_bytes, write_atomically, zip_bytes
+from analysis.core.cautions import inherited
+from analysis.core.recording import Channel, Recording
 from analysis.io import fif_bytes, read_study_table
-from analysis.methods import NAMES, get_method
+from analysis.io.snapshot import read_snapshot
 from analysis.ocular import read_library
 from analysis.preprocess import Preprocessing
-from analysis.recording import Channel, Recording
 from analysis.seizure import read_model
 from analysis.share.project import Project, read_project
 from analysis.share.recipe import MissingFiles
-from analysis.snapshot import read_snapshot
-from analysis.study import Analysis, File, Study
+from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.study import Analysis, File, Study
 from tests.samples import example, write_short, write_study
 
 VERSION_1 = Path(__file__).with_name("project_v1.eeglens")
@@ -139,7 +139,7 @@ def test_a_project_keeps_which_notes_are_doubts(tmp_path):
     "kind", ["project", "nested", "seizure model", "case library", "recording"]
 )
 def test_a_small_file_that_unpacks_to_a_huge_one_is_refused_at_once(kind, tmp_path, monkeypatch):
-    monkeypatch.setattr("analysis.archive.ALWAYS_ALLOWED_BYTES", 2**16)
+    monkeypatch.setattr("analysis.core.archive.ALWAYS_ALLOWED_BYTES", 2**16)
     content = zip_bytes({"manifest.json": b"{}", "data.npy": bytes(2**22)})
     if kind == "nested":
         content = archive_bytes("project", 1, {}, {"recordings/0/a.snapshot": content})
@@ -154,7 +154,7 @@ def test_a_small_file_that_unpacks_to_a_huge_one_is_refused_at_once(kind, tmp_pa
 
 
 def test_a_project_of_flat_signals_opens_however_well_they_pack(tmp_path, monkeypatch):
-    monkeypatch.setattr("analysis.archive.ALWAYS_ALLOWED_BYTES", 2**16)
+    monkeypatch.setattr("analysis.core.archive.ALWAYS_ALLOWED_BYTES", 2**16)
     flat = Recording(np.zeros((1, 200_000)), 100, (Channel("Cz"),))
     (path := tmp_path / "a_raw.fif").write_bytes(fif_bytes(flat))
     Project(Study((File(path),)), ()).save(tmp_path / "p", recordings=True)

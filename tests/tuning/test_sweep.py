@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.methods import NAMES, get_method
-from analysis.result import Number
+from analysis.core.result import Number
 from analysis.simulate import Simulation
-from analysis.study import Analysis, Study
 from analysis.tuning.comparison import Pin, number_differences, setting_differences
 from analysis.tuning.figures import best_point, sweep_chart
 from analysis.tuning.sweep import Axis, Sweep, spaced, sweepable, usual_range
+from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.study import Analysis, Study
 from tests.samples import SMALL
 
 STUDY = Study(example="microstates", simulation=SMALL)
@@ -31,7 +31,7 @@ def test_each_point_is_the_run_that_it_stands_for(steps):
     scores = sweep.scores(outcomes, score.label)
     assert scores.shape == (2, 3, 2) and scores[1, 1, 1] == score.value
     assert best_point(scores, score)[1] == 0  # less noise is easier
-    assert steps["analysis.study._simulate"] == 4
+    assert steps["analysis.workflow.study._simulate"] == 4
     assert len(sweep.table(outcomes)) == 12
     assert sweep_chart(sweep, scores, score, [4, 1.0]).figure.data[0].z.shape == (2, 3)
 

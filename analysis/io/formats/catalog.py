@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.fences import check_reach
 from analysis.io.formats.companions import beside, companions
 from analysis.io.formats.contents import Signals

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.fences import check_reach, in_reach
 from analysis.io.formats.matlab import read_matlab
 from analysis.io.formats.text.decoding import decode

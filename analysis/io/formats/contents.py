@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.arrays import Array
-from analysis.clock import Origins, own_time
-from analysis.header import Header
-from analysis.recording import Annotation
-from analysis.text import count, listing
+from analysis.core.arrays import Array
+from analysis.core.clock import Origins, own_time
+from analysis.core.header import Header
+from analysis.core.recording import Annotation
+from analysis.core.text import count, listing
 
 MUCH_LOST = 0.05  # of a recording: dropouts beyond this share are a doubt
 COPY_AGAIN = "If the recording was longer, copy or export it again."

@@ -14,17 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis import header as kept
-from analysis.arrays import Array
-from analysis.cautions import Doubt
-from analysis.electrodes import are_sockets
-from analysis.errors import UserError
+from analysis.core import header as kept
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
+from analysis.core.electrodes import are_sockets
+from analysis.core.errors import UserError
+from analysis.core.recording import CHANNEL_TYPES, Annotation
+from analysis.core.text import listing
 from analysis.io.formats.contents import COPY_AGAIN, Signals, close_gaps
 from analysis.io.formats.text.decoding import decode
 from analysis.io.interpret.names import name_channels
 from analysis.io.options import ReadOptions
-from analysis.recording import CHANNEL_TYPES, Annotation
-from analysis.text import listing
 
 TYPE_MARK = "type: "  # in the transducer field, by which an export keeps its channels' types
 _FIELDS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8}

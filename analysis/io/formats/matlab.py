@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
 from analysis.io.limits import MAX_VALUES
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.text import listing
 from analysis.io import limits
 from analysis.io.formats.contents import Signals
 from analysis.io.formats.matlab import leaves, read_matlab
@@ -16,7 +17,6 @@ from analysis.io.interpret import clock as timing
 from analysis.io.interpret.columns import Column, to_signals
 from analysis.io.interpret.names import is_known
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.text import listing
 
 _RATE = re.compile(r"(?i)_?(?:fs|sr|srate|sfreq|fsample|rate|sampl\w*?_?(?:rate|freq\w*))(?:_?hz)?")
 _NAMES = re.compile(r"(?i)label|name|chan|electrode")

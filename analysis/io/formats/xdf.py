@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from analysis.cautions import Doubt
-from analysis.errors import UserError
+from analysis.core.cautions import Doubt
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation
+from analysis.core.text import listing
 from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
 from analysis.io.interpret.clock import settle_rate
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.recording import Annotation
-from analysis.text import listing
 
 
 def read_xdf(path: Path, options: ReadOptions) -> Signals:

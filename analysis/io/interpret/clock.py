@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.cautions import Doubt
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
 from analysis.io.formats.contents import MUCH_LOST
 from analysis.io.options import MissingOption, flag
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.electrodes import are_sockets
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.electrodes import are_sockets
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation
+from analysis.core.text import count, listing
 from analysis.io.formats.contents import Signals, from_array
 from analysis.io.formats.text import cells
 from analysis.io.interpret import clock as timing
 from analysis.io.interpret.names import is_known, name_channels
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.recording import Annotation
-from analysis.text import count, listing
 
 # BrainFlow writes no header. By the number of columns: how many after the counter are EEG.
 BRAINFLOW_EEG = {8: 4, 15: 4, 24: 8, 32: 16}

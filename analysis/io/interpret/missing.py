@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array, merge_spans, runs
-from analysis.cautions import Doubt
+from analysis.core.arrays import Array, merge_spans, runs
+from analysis.core.cautions import Doubt
+from analysis.core.recording import Annotation
+from analysis.core.text import count
 from analysis.io.formats.contents import MUCH_LOST
-from analysis.recording import Annotation
-from analysis.text import count
 
 LONG_DROPOUT_SECONDS = 5
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.electrodes import are_sockets
-from analysis.errors import UserError
-from analysis.header import Header
+from analysis.core.arrays import Array
+from analysis.core.electrodes import are_sockets
+from analysis.core.errors import UserError
+from analysis.core.header import Header
+from analysis.core.recording import Channel
+from analysis.core.text import listing, unique
 from analysis.io import limits
 from analysis.io.formats.contents import Signals
 from analysis.io.interpret import units
@@ -16,8 +18,6 @@ from analysis.io.interpret.names import Named, name_channels, split_unit
 from analysis.io.interpret.positions import place
 from analysis.io.interpret.source import Source
 from analysis.io.options import ReadOptions, flag
-from analysis.recording import Channel
-from analysis.text import listing, unique
 
 N_PROBES, PROBE_SECONDS = 6, 5  # what is read of a file to judge it
 SCAN_VALUES = 2**23

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cautions import Doubt
-from analysis.electrodes import (
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
+from analysis.core.electrodes import (
     HEAD_RADIUS,
     SOCKET,
     are_sockets,
@@ -17,7 +17,9 @@ from analysis.electrodes import (
     standard_positions,
     standard_sites,
 )
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import listing, unique
 from analysis.io.extracts import is_extract, original_name, read_extract
 from analysis.io.faults import reading
 from analysis.io.formats.contents import Signals
@@ -25,8 +27,6 @@ from analysis.io.formats.matlab import leaves, read_matlab
 from analysis.io.formats.text.tables import column, numbers, read_rows, read_table
 from analysis.io.interpret.names import Named, standard_name
 from analysis.io.options import flag
-from analysis.recording import Recording
-from analysis.text import listing, unique
 
 Position = tuple[float, float, float] | None
 MONTAGE_FILES = (".elc", ".sfp", ".loc", ".locs", ".eloc", ".bvef", ".csd", ".elp", ".hpts", ".xyz")

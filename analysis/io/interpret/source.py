@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.arrays import Array
-from analysis.clock import Origins, file_time
-from analysis.header import Header
+from analysis.core.arrays import Array
+from analysis.core.clock import Origins, file_time
+from analysis.core.header import Header
+from analysis.core.recording import Annotation, Channel, Recording, spans_within
 from analysis.io.interpret.missing import mend
 from analysis.io.limits import check_values
-from analysis.recording import Annotation, Channel, Recording, spans_within
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

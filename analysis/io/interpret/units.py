@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cautions import Doubt
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
 from analysis.io.options import MissingOption, flag
 
 MICROVOLTS = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
-from analysis.cautions import Caution, doubt
+from analysis.core.cautions import Caution, doubt
+from analysis.core.text import count, listing, readable
 from analysis.io.formats import bids
 from analysis.io.formats.catalog import suffix_of
 from analysis.io.options import STUDY_TABLE
-from analysis.text import count, listing, readable
 
 MOST_CONDITIONS = 4  # more levels than this are runs, and not conditions
 ONE_SUBJECT = "subject 1"  # of files that are named by their sessions alone

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.text import listing, readable
 from analysis.io.fences import check_reach, fence, in_reach
 from analysis.io.formats import catalog
 from analysis.io.formats.companions import bids_entities, sidecars
@@ -23,7 +24,6 @@ from analysis.io.ledger import own_files
 from analysis.io.studies.design import guess_design
 from analysis.io.studies.results import cleaned_among, saved_design
 from analysis.io.studies.uploads import unpacked
-from analysis.text import listing, readable
 
 SMALL_BYTES = 2**20  # a label file or a study table is no larger
 _SUBJECT = ("subject", "subject id", "participant", "participant id", "patient", "patient id", "id")

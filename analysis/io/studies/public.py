@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.progress import report
 from analysis.io.studies.finding import StudyRow
 from analysis.io.studies.uploads import cache_folder
-from analysis.progress import report
 
 PHYSIONET = "https://physionet.org/files"
 CHECKSUMS = "SHA256SUMS.txt"  # published with each data set

@@ -5,10 +5,10 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
+from analysis.core.text import file_stem, unique
 from analysis.io.fences import check_reach
 from analysis.io.formats.text.tables import read_table
 from analysis.io.studies.design import Guess
-from analysis.text import file_stem, unique
 
 CLEANED = re.compile(r"_clean(?:_raw\.fif|\.edf)$")
 

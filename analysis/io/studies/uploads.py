@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import IO
 from uuid import uuid4
 
-from analysis.archive import MAX_UNPACKED_BYTES
-from analysis.errors import UserError
+from analysis.core.archive import MAX_UNPACKED_BYTES
+from analysis.core.errors import UserError
+from analysis.core.text import file_stem
 from analysis.io.faults import reading
 from analysis.io.fences import check_reach, fence, fence_around
 from analysis.io.limits import MAX_ENTRIES, MAX_ZIP_DEPTH
-from analysis.text import file_stem
 
 
 def store_uploads(files: Iterable[tuple[str, IO[bytes]]], folder: Path) -> list[Path]:

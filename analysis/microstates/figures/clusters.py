@@ -4,11 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.embedding import Embedding
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Channel
+from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import confusion_matrix, dendrogram, scatter_groups
 from analysis.figures.style import BLUE, GREY, ORANGE, colours, faded, figure, named_ticks, panels
+from analysis.measures.embedding import Embedding
+from analysis.measures.scores import confusion
 from analysis.microstates.figures.maps import heads
 from analysis.microstates.steps.alternatives import (
     KMEANS,
@@ -19,10 +23,6 @@ from analysis.microstates.steps.alternatives import (
 )
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.number_of_maps import Profile, Selection
-from analysis.recording import Channel
-from analysis.result import Chart
-from analysis.scores import confusion
-from analysis.text import plotly_text
 
 COLOURINGS = ("microstate", "subject", "condition")
 PROFILE_POINTS = 200  # of one cluster's outline

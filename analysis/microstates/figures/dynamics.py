@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.recording import Recording
+from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import heat_map
 from analysis.figures.style import GREY, colours, faded, figure, named_ticks
 from analysis.microstates.steps.comparison import ALL_MAPS, ALPHA, Comparison
 from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
-from analysis.recording import Recording
-from analysis.result import Chart
-from analysis.text import plotly_text
 
 TITLES = MEASURES | SEQUENCE_MEASURES
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Channel
+from analysis.core.result import Chart
 from analysis.figures import confusion_matrix, heat_map, scalp_maps
 from analysis.figures.style import colours
 from analysis.microstates.steps.naming import States
@@ -14,8 +16,6 @@ from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.templates import Template
 from analysis.microstates.steps.topography import mean_map
 from analysis.microstates.truth import Recovery
-from analysis.recording import Channel
-from analysis.result import Chart
 
 MOST_SUBJECTS = 24
 

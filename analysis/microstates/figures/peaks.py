@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Recording
+from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import traces
 from analysis.figures.signals import POINTS_A_TRACE, min_max, span_marks, window
 from analysis.figures.style import BLUE, GREY, colours, faded, figure, named_ticks
@@ -13,9 +16,6 @@ from analysis.microstates.figures.maps import heads
 from analysis.microstates.steps.backfit import Segmentation
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.peaks import Peaks, gfp
-from analysis.recording import Recording
-from analysis.result import Chart
-from analysis.text import plotly_text
 
 MOST_COLOURED_SAMPLES = 6000
 MOST_MARKERS = 2000

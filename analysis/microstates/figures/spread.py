@@ -5,11 +5,11 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from analysis.arrays import subsample
-from analysis.cache import step
+from analysis.core.arrays import subsample
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures.style import BLUE, GREY, RED, faded, figure, panels
 from analysis.microstates.steps.outliers import Spread
-from analysis.result import Chart
 
 MOST_POINTS = 600
 

@@ -8,14 +8,14 @@ from scipy.cluster import hierarchy
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import squareform
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.core.progress import track
+from analysis.core.threads import thread_map
+from analysis.measures.scores import confusion
 from analysis.microstates.steps.kmeans import assign
 from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.topography import mean_map, normalised
-from analysis.parallel import thread_map
-from analysis.progress import track
-from analysis.scores import confusion
 
 KMEANS, KMEDOIDS = "modified k-means", "k-medoids"
 LINKAGES = {"average linkage": "average", "complete linkage": "complete", "Ward linkage": "ward"}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.recording import Recording
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Recording
 
 UNLABELLED = -1
 MAX_SWEEPS = 100

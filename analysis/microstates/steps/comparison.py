@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.text import listing
 from analysis.measures.permutation import Outcome, permutation_test, smallest_p
 from analysis.microstates.steps.conditions import NO_CONDITION
 from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
-from analysis.text import listing
 
 ALPHA = 0.05
 ALL_MAPS = "all"  # in place of a map, for a measure of the whole sequence

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.arrays import Array, runs
-from analysis.cache import step
-from analysis.cautions import Caution, note
-from analysis.errors import UserError
-from analysis.recording import Annotation, Recording
-from analysis.text import listing
+from analysis.core.arrays import Array, runs
+from analysis.core.cache import step
+from analysis.core.cautions import Caution, note
+from analysis.core.errors import UserError
+from analysis.core.recording import Annotation, Recording
+from analysis.core.text import listing
 
 NO_CONDITION = "none"
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import entr
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Recording
+from analysis.measures.scores import confusion
 from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
 from analysis.microstates.steps.conditions import Part
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.peaks import Peaks
-from analysis.recording import Recording
-from analysis.scores import confusion
 
 # Columns that conditions are compared on → their names in figures.
 MEASURES = {

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.errors import UserError
 from analysis.microstates.steps.kmeans import Clustering, assign, modified_kmeans
 from analysis.microstates.steps.peaks import Peaks
 

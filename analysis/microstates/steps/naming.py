@@ -8,11 +8,11 @@ from string import ascii_uppercase
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Channel
 from analysis.microstates.steps.templates import NamedMaps, Template
 from analysis.microstates.steps.topography import correlations, normalised
-from analysis.recording import Channel
 
 MIN_CHANNELS = 4  # on three, any map lies close to some template
 

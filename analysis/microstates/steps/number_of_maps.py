@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.core.progress import track
 from analysis.microstates.steps.grouping import Search, group_maps
 from analysis.microstates.steps.kmeans import assign
 from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.silhouettes import silhouette
-from analysis.progress import track
 
 MAX_SILHOUETTE_PEAKS = 30_000  # the time goes with the square of this
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
 from analysis.microstates.steps.peaks import Peaks
 
 RANK_TOLERANCE = 1e-10  # of the first component's variance; less is rounding

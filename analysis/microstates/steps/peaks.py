@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.errors import UserError
-from analysis.recording import Recording
-from analysis.text import count
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import count
 
 MIN_PEAKS = 10
 

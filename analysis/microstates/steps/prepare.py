@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.cache import step
 from analysis.cleaning import working_copy
-from analysis.electrodes import placed, same_electrodes
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.electrodes import placed, same_electrodes
+from analysis.core.errors import UserError
+from analysis.core.recording import Channel, Recording
+from analysis.core.text import count
 from analysis.microstates.steps.topography import centred
-from analysis.recording import Channel, Recording
-from analysis.text import count
 
 MIN_CHANNELS = 3  # two average-referenced channels have one possible map
 

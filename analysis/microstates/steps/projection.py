@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
-from analysis.embedding import MAX_POINTS, Embedding, embed
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.measures.embedding import MAX_POINTS, Embedding, embed
 from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.topography import normalised
 

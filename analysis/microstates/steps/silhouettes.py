@@ -4,10 +4,10 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.threads import thread_map
 from analysis.microstates.steps.topography import TILE, checked, normalised, tiled
-from analysis.parallel import thread_map
 
 ROWS = 32  # of a product: small enough that BLAS starts no threads of its own
 TASKS = 8

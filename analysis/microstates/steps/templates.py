@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from analysis.arrays import Array
-from analysis.electrodes import placed, same_electrodes, sites, standard_positions
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.electrodes import placed, same_electrodes, sites, standard_positions
+from analysis.core.errors import UserError
+from analysis.core.recording import Channel
+from analysis.core.text import listing
 from analysis.microstates.steps.prepare import MIN_CHANNELS
-from analysis.recording import Channel
-from analysis.text import listing
 
 # Each classic map is close to a tilted plane: a potential that rises evenly along one axis.
 AXES = {

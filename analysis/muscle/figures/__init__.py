@@ -1,5 +1,6 @@
 """The muscle method's figures, each of one recording's cleaning."""
 
+from analysis.core.result import Chart
 from analysis.muscle.figures.classifier import confusion, embedding, importance, mcc_curve
 from analysis.muscle.figures.components import (
     autocorrelations,
@@ -18,7 +19,6 @@ from analysis.muscle.figures.signals import (
     strip,
 )
 from analysis.muscle.steps.record import Cleaning
-from analysis.result import Chart
 
 __all__ = [
     "autocorrelations",

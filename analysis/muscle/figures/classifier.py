@@ -3,14 +3,14 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.cache import step
-from analysis.embedding import embed
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures import confusion_matrix, scatter_groups
 from analysis.figures.style import BLUE, GREY, RED, figure, named_ticks
+from analysis.measures.embedding import embed
 from analysis.muscle.steps.labels import AUTOMATIC
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import feature_table
-from analysis.result import Chart
 
 MOST_FEATURES = 20
 

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Channel, Recording
+from analysis.core.result import Chart
 from analysis.figures import scalp_maps, traces
 from analysis.figures.signals import window
 from analysis.figures.style import GREY, colours, figure
+from analysis.measures.spectra import power_spectrum
 from analysis.muscle.steps.eyes import Eyes
 from analysis.muscle.steps.prepare import paper_copy, usable_eeg
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import component_table
-from analysis.recording import Channel, Recording
-from analysis.result import Chart
-from analysis.spectra import power_spectrum
 
 MOST_MAPS = 32
 

@@ -3,13 +3,13 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.cache import step
-from analysis.errors import UserError
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.result import Chart
 from analysis.figures import before_after, spectra
 from analysis.figures.style import GREY, RED, colour_bar, colours, faded, figure, named_ticks
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import fit_table
-from analysis.result import Chart
 
 COLUMNS = 600
 VIEW_S = 10

@@ -11,12 +11,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg, ndimage
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.progress import track
+from analysis.core.recording import Recording
 from analysis.muscle.steps.bursts import BETA_HZ, FAST_HZ, FLATNESS, STEADY, Bursts
 from analysis.muscle.steps.frames import Frames
-from analysis.progress import track
-from analysis.recording import Recording
 
 BAND_EDGES_HZ = (0, 4, 8, 13, 17, 24, 33, 46, 55, 65, 96, 160)  # each mains line has its own band
 HIGHEST_HZ = 96  # patterns are fitted below this, where every amplifier still passes signal

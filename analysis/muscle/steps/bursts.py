@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.progress import track
+from analysis.core.recording import Annotation, Recording
 from analysis.muscle.steps.frames import Frames
-from analysis.progress import track
-from analysis.recording import Annotation, Recording
 
 SLOW_HZ, BETA_HZ, FAST_HZ = (4, 13), (13, 24), (24, 46)
 FLATNESS = 0.25  # muscle keeps this much of its beta density above 24 Hz; spikes and spindles don't

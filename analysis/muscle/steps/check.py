@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Array, runs
-from analysis.cache import step
+from analysis.core.arrays import Array, runs
+from analysis.core.cache import step
+from analysis.core.recording import Recording
 from analysis.measures.muscle import Muscle, measure_muscle
-from analysis.recording import Recording
 
 # Sizes are over the EEG's: see `Muscle`.
 MOST_LEFT = 0.3  # over all channels and the whole time

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import count
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.elimination import Elimination, eliminate
 from analysis.muscle.steps.eyes import Eyes, paper_copy_without_eyes
@@ -12,8 +14,6 @@ from analysis.muscle.steps.labels import Labels
 from analysis.muscle.steps.prepare import find_components, paper_copy
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows, label_windows, window_features
-from analysis.recording import Recording
-from analysis.text import count
 
 MIN_WINDOWS, MIN_A_CLASS = 10, 2
 

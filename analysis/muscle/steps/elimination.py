@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.core.threads import thread_map
+from analysis.measures.scores import Counts
 from analysis.muscle.steps.forest import random_forest
-from analysis.parallel import thread_map
-from analysis.scores import Counts
 
 TOLERANCE = 0.02  # of MCC, given up for fewer features
 ONE_BY_ONE = 48  # above this many features, a tenth go at a time

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Array, runs
-from analysis.cache import step
 from analysis.cleaning import eye_rows
+from analysis.core.arrays import Array, runs
+from analysis.core.cache import step
+from analysis.core.recording import Recording
 from analysis.muscle.steps.prepare import LAG_MS, paper_copy, without_drift
 from analysis.muscle.steps.separation import Separation, tdsep
 from analysis.preprocess import filter_signals
-from analysis.recording import Recording
 
 EYE_HZ = 8
 OUTLIER = 20  # times the usual RMS of a second: no blink is that large

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
 
 LEAF = -1
 FEATURE, LEFT, CLASS, FIRST, LAST = range(5)  # a node's fields; its right child is LEFT + 1

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from analysis.arrays import Array, runs
-from analysis.recording import Annotation, Recording
+from analysis.core.arrays import Array, runs
+from analysis.core.recording import Annotation, Recording
 
 FRAME_SECONDS = 0.5
 OVERLAP = 3  # frames over each sample; squared Hann windows then sum to a constant

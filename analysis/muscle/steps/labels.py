@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.cache import step
-from analysis.cautions import Caution, Remedy, note
+from analysis.core.cache import step
+from analysis.core.cautions import Caution, Remedy, note
+from analysis.core.recording import Annotation, Recording
 from analysis.io.meanings import LABELS, TITLE, interpret, meaning_cautions, read_marks
-from analysis.recording import Annotation, Recording
 
 AUTOMATIC, TRUTH = "the bursts found", "the simulator's truth"
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from analysis.arrays import Array
-from analysis.cache import step
 from analysis.cleaning import whitening, working_copy
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.text import count
 from analysis.muscle.steps.frames import Frames
 from analysis.muscle.steps.separation import SAMPLES_A_CHANNEL, Separation, bss_cca
 from analysis.preprocess import filter_signals
-from analysis.recording import Recording
-from analysis.text import count
 
 WORKING_HZ = 200.0  # so that one sample of lag is 5 ms, whatever the recording's rate
 LAG_MS = 1000 / WORKING_HZ

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.check import Check
@@ -15,7 +16,6 @@ from analysis.muscle.steps.prepare import paper_copy
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows
 from analysis.muscle.truth import planted_kinds
-from analysis.recording import Recording
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.recording import Recording
 from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.frames import Frames
 from analysis.muscle.steps.separation import Separation
-from analysis.recording import Recording
 
 
 def gate(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Array:

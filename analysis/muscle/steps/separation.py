@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from analysis.arrays import Array
 from analysis.cleaning import whitening
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
 
 SAMPLES_A_CHANNEL = 10
 Spans = Sequence[tuple[int, int]]

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analysis.cache import step
 from analysis.cleaning import true_eeg
+from analysis.core.cache import step
 from analysis.muscle.steps.prepare import paper_copy
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.windows import channel_fit, feature_names

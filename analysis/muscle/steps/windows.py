@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from analysis.arrays import Array, window_means
-from analysis.cache import step
+from analysis.core.arrays import Array, window_means
+from analysis.core.cache import step
+from analysis.core.recording import Annotation, Recording
 from analysis.muscle.steps.prepare import LAG_MS
 from analysis.muscle.steps.separation import Separation
-from analysis.recording import Annotation, Recording
 
 MUSCLE_HZ, TOTAL_HZ = (13, 38), (1, 45)
 LEAST_OVERLAP = 0.1  # of a window, for a span that only reaches into it

@@ -3,8 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures import heat_map, scalp_maps
 from analysis.figures.scalp import has_scalp
 from analysis.figures.style import GREY, figure, named_ticks
@@ -13,7 +14,6 @@ from analysis.ocular.features import FEATURES
 from analysis.ocular.figures.recording import COLOURS, epoch_name
 from analysis.ocular.library import CLASSES, MAP_POINTS, Library
 from analysis.ocular.retrieval import Vote, contributions, normalised
-from analysis.result import Chart
 from analysis.simulate.head import cap
 
 MOST_CASES = 5

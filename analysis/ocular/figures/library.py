@@ -3,17 +3,17 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array, subsample
-from analysis.cache import step
-from analysis.embedding import embed
+from analysis.core.arrays import Array, subsample
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures import distributions, scatter_groups
 from analysis.figures.style import GREY
+from analysis.measures.embedding import embed
 from analysis.ocular.components import Components
 from analysis.ocular.features import FEATURES, UNITS
 from analysis.ocular.figures.recording import COLOURS
 from analysis.ocular.library import CLASSES, Library
 from analysis.ocular.retrieval import feature_weights, normalised
-from analysis.result import Chart
 
 CASES_SHOWN, COMPONENTS_SHOWN = 900, 300
 

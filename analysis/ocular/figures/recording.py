@@ -3,8 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.recording import Annotation, Recording
+from analysis.core.result import Chart
 from analysis.figures import before_after, dendrogram, scalp_maps, traces
 from analysis.figures.style import GREY, colours, figure, named_ticks
 from analysis.ocular.clusters import cluster, cluster_name
@@ -12,8 +14,6 @@ from analysis.ocular.components import Components
 from analysis.ocular.features import ACTIVITY
 from analysis.ocular.library import CLASSES, Library
 from analysis.ocular.retrieval import Vote
-from analysis.recording import Annotation, Recording
-from analysis.result import Chart
 
 VIEW_S = 10
 GRID_EPOCHS = 40

@@ -2,13 +2,13 @@
 
 import plotly.graph_objects as go
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import confusion_matrix
 from analysis.figures.style import GREY, RED, figure, named_ticks
 from analysis.ocular.evaluation import TRUTH, Evaluation
 from analysis.ocular.library import CLASSES
-from analysis.result import Chart
-from analysis.text import plotly_text
 
 MOST_NAMES = 24
 

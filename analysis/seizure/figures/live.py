@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.arrays import Array
+from analysis.core.arrays import Array
+from analysis.core.result import Chart
 from analysis.figures.style import BLUE, GREEN, RED, faded, figure
-from analysis.result import Chart
 from analysis.seizure.events import Track
 from analysis.seizure.figures.timelines import PROBABILITY_AXIS, boxes, threshold_line
 

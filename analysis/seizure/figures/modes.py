@@ -7,14 +7,14 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import traces
 from analysis.figures.signals import min_max, round_scale
 from analysis.figures.style import BLUE, GREY, RED, colour_bar, figure, named_ticks, styled
-from analysis.result import Chart
 from analysis.seizure.decomposition import hilbert_spectrum
-from analysis.text import plotly_text
 
 MOST_POINTS = 2600
 N_BANDS, N_TIMES = 45, 100

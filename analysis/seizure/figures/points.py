@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.stats import rankdata
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.embedding import embed
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures import distributions, scatter_groups
-from analysis.result import Chart
+from analysis.measures.embedding import embed
 
 CLASSES = ("normal", "seizure")
 MOST_POINTS = 1500

@@ -6,11 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from analysis.arrays import Array
-from analysis.cache import step
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures import confusion_matrix
 from analysis.figures.style import BLUE, GREEN, GREY, ORANGE, colours, figure, named_ticks, styled
-from analysis.result import Chart
 from analysis.seizure.events import WindowScores
 from analysis.seizure.figures.points import CLASSES
 

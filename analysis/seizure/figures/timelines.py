@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Array, merge_spans
-from analysis.cache import step
+from analysis.core.arrays import Array, merge_spans
+from analysis.core.cache import step
+from analysis.core.result import Chart
 from analysis.figures.style import BLUE, GREEN, GREY, RED, faded, figure, named_ticks
-from analysis.result import Chart
 from analysis.seizure.events import Track
 
 MOST_POINTS = 3000

@@ -4,12 +4,14 @@ from typing import Any
 
 import streamlit as st
 
-from analysis.embedding import EMBEDDINGS
+from analysis.core.text import csv_bytes
+from analysis.measures.embedding import EMBEDDINGS
 from analysis.microstates.figures import clusters, maps
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES
-from analysis.text import csv_bytes
-from dashboard.controls import choose, pick
-from dashboard.display import (
+from dashboard.page import MethodPage
+from dashboard.tabs.microstates.peaks import show_peaks
+from dashboard.widgets.controls import choose, pick
+from dashboard.widgets.display import (
     clicked_id,
     download,
     how_it_works,
@@ -18,8 +20,6 @@ from dashboard.display import (
     side_by_side,
     table,
 )
-from dashboard.page import MethodPage
-from dashboard.tabs.microstates.peaks import show_peaks
 
 
 def number_of_maps(page: MethodPage) -> None:

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
+from analysis.core.result import Number
+from analysis.core.text import csv_bytes
 from analysis.microstates.figures import dynamics
 from analysis.microstates.steps.conditions import annotation_names
 from analysis.microstates.steps.dynamics import MEASURES
-from analysis.result import Number
-from analysis.text import csv_bytes
-from dashboard.controls import mirror, pick
-from dashboard.display import download, how_it_works, message, numbers, show, table
 from dashboard.page import MethodPage
+from dashboard.widgets.controls import mirror, pick
+from dashboard.widgets.display import download, how_it_works, message, numbers, show, table
 
 _TESTS = {
     "map": "Map",

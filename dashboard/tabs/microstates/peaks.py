@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from analysis.core.result import Chart
 from analysis.microstates.figures import maps, peaks, spread
-from analysis.result import Chart
-from dashboard.display import clicked_id, how_it_works, show, side_by_side
 from dashboard.page import MethodPage
-from dashboard.viewer import scroll
+from dashboard.widgets.display import clicked_id, how_it_works, show, side_by_side
+from dashboard.widgets.viewer import scroll
 
 
 def gfp_peaks(page: MethodPage) -> None:

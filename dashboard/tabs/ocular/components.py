@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from analysis.core.text import count, listing
 from analysis.ocular import CLASSES, figures
 from analysis.ocular.clusters import cluster, cluster_name
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
-from analysis.text import count, listing
-from dashboard.controls import mirror
-from dashboard.display import how_it_works, show, side_by_side
 from dashboard.page import MethodPage
-from dashboard.viewer import cleaning_viewer
+from dashboard.widgets.controls import mirror
+from dashboard.widgets.display import how_it_works, show, side_by_side
+from dashboard.widgets.viewer import cleaning_viewer
 
 _SELECTED = "ocular.selected"
 

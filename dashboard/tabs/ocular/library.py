@@ -5,13 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from analysis.embedding import EMBEDDINGS
+from analysis.core.text import markdown_text
+from analysis.measures.embedding import EMBEDDINGS
 from analysis.ocular import builtin_library, figures, read_library
 from analysis.ocular.evaluation import TRUTH
-from analysis.text import markdown_text
-from dashboard import opening
-from dashboard.controls import choose
-from dashboard.display import (
+from dashboard.page import MethodPage
+from dashboard.state import opening
+from dashboard.tabs.ocular import components
+from dashboard.widgets.controls import choose
+from dashboard.widgets.display import (
     clicked_id,
     download,
     how_it_works,
@@ -20,8 +22,6 @@ from dashboard.display import (
     show,
     side_by_side,
 )
-from dashboard.page import MethodPage
-from dashboard.tabs.ocular import components
 
 
 def library(page: MethodPage) -> None:

@@ -7,24 +7,24 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from analysis.cautions import Doubt, gather, inherited
-from analysis.digest import digest
-from analysis.edits import edit
-from analysis.errors import UserError
+from analysis.core.cautions import Doubt, gather, inherited
+from analysis.core.digest import digest
+from analysis.core.errors import UserError
+from analysis.core.recording import CHANNEL_TYPES, Recording
+from analysis.core.result import Chart
+from analysis.core.text import listing, markdown_text, unique
 from analysis.figures import electrode_layout
 from analysis.io import ReadOptions
 from analysis.io.options import STUDY_TABLE
+from analysis.io.snapshot import SUFFIX
 from analysis.io.studies.design import guessed_design
-from analysis.recording import CHANNEL_TYPES, Recording
-from analysis.result import Chart
-from analysis.snapshot import SUFFIX
-from analysis.study import File, Study
-from analysis.text import listing, markdown_text, unique
-from dashboard import opening
-from dashboard.controls import pick, settings_form
-from dashboard.display import message, show
-from dashboard.viewer import store_edits
-from dashboard.workspace import workspace
+from analysis.workflow.edits import edit
+from analysis.workflow.study import File, Study
+from dashboard.state import opening
+from dashboard.state.workspace import workspace
+from dashboard.widgets.controls import pick, settings_form
+from dashboard.widgets.display import message, show
+from dashboard.widgets.viewer import store_edits
 
 Column = st.column_config
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from analysis.cache import step
+from analysis.core.cache import step
+from analysis.core.recording import Annotation, Recording
+from analysis.core.result import Chart
 from analysis.figures import spectra, traces
 from analysis.figures.signals import window
+from analysis.measures.spectra import find_mains
 from analysis.preprocess import Preprocessing
-from analysis.recording import Annotation, Recording
-from analysis.result import Chart
-from analysis.spectra import find_mains
-from analysis.study import Study
-from dashboard.controls import pick, settings_form
-from dashboard.display import how_it_works, message, show, table
-from dashboard.viewer import View, mark_spans, pick_recording, scroll
-from dashboard.workspace import workspace
+from analysis.workflow.study import Study
+from dashboard.state.workspace import workspace
+from dashboard.widgets.controls import pick, settings_form
+from dashboard.widgets.display import how_it_works, message, show, table
+from dashboard.widgets.viewer import View, mark_spans, pick_recording, scroll
 
 ROWS_IN_VIEW = 64
 

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import streamlit as st
 
+from analysis.core.text import markdown_text, unique
 from analysis.io import ReadOptions
 from analysis.io.studies import public
-from analysis.methods import NAMES
-from analysis.study import File, Study
-from analysis.text import markdown_text, unique
-from dashboard import opening, server, sidebar
-from dashboard.controls import mirror
-from dashboard.display import working
-from dashboard.share_menu import save_project
-from dashboard.workspace import workspace
+from analysis.workflow.methods import NAMES
+from analysis.workflow.study import File, Study
+from dashboard.state import opening, server
+from dashboard.state.workspace import workspace
+from dashboard.widgets import sidebar
+from dashboard.widgets.controls import mirror
+from dashboard.widgets.display import working
+from dashboard.widgets.share_menu import save_project
 
 
 def study_in_view() -> Study:

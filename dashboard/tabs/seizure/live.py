@@ -8,9 +8,9 @@ import streamlit as st
 
 from analysis.seizure import figures
 from analysis.seizure.replay import STAGES, Tick, replay
-from dashboard.display import how_it_works, message, show
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure.signals import window_chart
+from dashboard.widgets.display import how_it_works, message, show
 
 WINDOWS, AT_ONCE = 36, 8
 PAUSE_SECONDS = 0.35

@@ -10,7 +10,9 @@ from analysis.seizure.events import WindowScores
 from analysis.seizure.folds import SCHEMES
 from analysis.seizure.result import labelled, patient_table
 from analysis.seizure.trained import Runs, score_table
-from dashboard.display import (
+from dashboard.page import MethodPage
+from dashboard.tabs.seizure.signals import show_window
+from dashboard.widgets.display import (
     clicked_id,
     download,
     download_all,
@@ -20,8 +22,6 @@ from dashboard.display import (
     show,
     table,
 )
-from dashboard.page import MethodPage
-from dashboard.tabs.seizure.signals import show_window
 
 _COLUMNS = {"tp": "TP", "fn": "FN", "fp": "FP", "tn": "TN", "auc": "AUC"}
 _COLUMNS |= {"false_alarms": "false alarms"}

@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from analysis.arrays import Array
-from analysis.cache import step
-from analysis.clock import file_time
-from analysis.embedding import EMBEDDINGS
+from analysis.core.arrays import Array
+from analysis.core.cache import step
+from analysis.core.clock import file_time
+from analysis.core.recording import Annotation, Recording
+from analysis.core.result import Chart
 from analysis.figures import traces
 from analysis.figures.signals import window
-from analysis.recording import Annotation, Recording
-from analysis.result import Chart
+from analysis.measures.embedding import EMBEDDINGS
 from analysis.seizure import figures
 from analysis.seizure.decomposition import VARIANTS
 from analysis.seizure.labels import find_seizures
-from dashboard.controls import choose, pick
-from dashboard.display import clicked_id, how_it_works, message, show, side_by_side
-from dashboard.meanings import label_meanings
 from dashboard.page import MethodPage
-from dashboard.viewer import View, mark_spans, scroll
+from dashboard.widgets.controls import choose, pick
+from dashboard.widgets.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.widgets.meanings import label_meanings
+from dashboard.widgets.viewer import View, mark_spans, scroll
 
 
 @step

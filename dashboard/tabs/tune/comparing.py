@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from analysis.study import Analysis, Study
 from analysis.tuning.comparison import Pin, number_differences, setting_differences
-from dashboard.display import message, show, table
-from dashboard.workspace import workspace
+from analysis.workflow.study import Analysis, Study
+from dashboard.state.workspace import workspace
+from dashboard.widgets.display import message, show, table
 
 
 def _pin(study: Study, analysis: Analysis) -> Pin:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from analysis import progress
-from analysis.errors import UserError
-from analysis.methods import NAMES
-from analysis.study import Analysis, Study
-from analysis.text import count, csv_bytes, markdown_text, unique
+from analysis.core import progress
+from analysis.core.errors import UserError
+from analysis.core.text import count, csv_bytes, markdown_text, unique
 from analysis.tuning.figures import best_point, sweep_chart
 from analysis.tuning.sweep import Axis, Spread, Sweep, applied, spaced, sweepable, usual_range
-from dashboard.controls import pick
-from dashboard.display import clicked_id, download, how_it_works, message, show, table
-from dashboard.workspace import Sweeping, workspace
+from analysis.workflow.methods import NAMES
+from analysis.workflow.study import Analysis, Study
+from dashboard.state.workspace import Sweeping, workspace
+from dashboard.widgets.controls import pick
+from dashboard.widgets.display import clicked_id, download, how_it_works, message, show, table
 
 REDRAW_SECONDS = 1.5
 NONE = "none"

@@ -8,7 +8,7 @@ from scipy.io import savemat
 from analysis import read_recording
 from analysis.io import edf_bytes, guess_study
 from analysis.share.recipe import MissingFiles, Reader, Writer, describe_file
-from analysis.study import File, Study, stamp
+from analysis.workflow.study import File, Study, stamp
 from tests.io.files import write_brainvision, write_split_fif
 
 

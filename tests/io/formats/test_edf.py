@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import UserError, edit, read_recording
+from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, fif_bytes, from_mne, limits, with_positions
 from analysis.preprocess import crop
-from analysis.recording import Annotation
 from analysis.simulate import simulate_rest
 
 WRITERS = {"x.edf": edf_bytes, "x_raw.fif": fif_bytes}

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.electrodes import are_sockets
+from analysis.core.electrodes import are_sockets
 from analysis.io.interpret.names import name_channels
 
 

@@ -7,7 +7,7 @@ import pytest
 from analysis.io import edf_bytes, guess_study
 from analysis.io.studies.design import Guess, guess_design, guessed_design
 from analysis.share.recipe import Reader, Writer
-from analysis.study import File, Study
+from analysis.workflow.study import File, Study
 
 
 def design(names):

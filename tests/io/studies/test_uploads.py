@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from analysis import UserError, progress, read_recording
-from analysis.archive import zip_bytes
+from analysis import UserError, read_recording
+from analysis.core import progress
+from analysis.core.archive import zip_bytes
 from analysis.io import edf_bytes, guess_study, store_uploads
 from analysis.io.studies import public, uploads
 

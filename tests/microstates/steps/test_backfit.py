@@ -1,7 +1,7 @@
 import numpy as np
 
+from analysis.core.recording import Channel, Recording
 from analysis.microstates.steps.backfit import Smoothing, back_fit
-from analysis.recording import Channel, Recording
 
 
 def test_short_segments_go_to_the_neighbour_that_fits():

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from analysis import UserError, microstates
-from analysis.electrodes import directions, montage_positions
+from analysis.core.electrodes import directions, montage_positions
+from analysis.core.recording import Channel, Recording
+from analysis.core.text import csv_bytes
 from analysis.microstates import MicrostateSettings, read_template
 from analysis.microstates.steps.topography import correlations
-from analysis.recording import Channel, Recording
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
-from analysis.text import csv_bytes
 
 FOUR = MicrostateSettings(k=4, n_restarts=5)
 

@@ -7,10 +7,10 @@ import zipfile
 from datetime import datetime, time
 from pathlib import Path
 
-from analysis.errors import UserError
+from analysis.core.errors import UserError
+from analysis.core.text import listing
 from analysis.io.limits import MAX_WHOLE_FILE_BYTES, check_whole_file
 from analysis.io.options import MissingOption, flag
-from analysis.text import listing
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

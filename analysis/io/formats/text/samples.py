@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.cautions import Doubt
-from analysis.errors import UserError
+from analysis.core.cautions import Doubt
+from analysis.core.errors import UserError
+from analysis.core.text import count
 from analysis.io import limits
 from analysis.io.formats.contents import COPY_AGAIN, Signals
 from analysis.io.formats.text import cells
@@ -22,7 +23,6 @@ from analysis.io.interpret.clock import CLOCK, names_time
 from analysis.io.interpret.columns import Column, to_signals
 from analysis.io.interpret.names import is_known
 from analysis.io.options import MissingOption, ReadOptions, flag
-from analysis.text import count
 
 SAMPLE = 60  # lines from which the layout is judged
 _RATE = re.compile(

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Array
-from analysis.errors import UserError
+from analysis.core.arrays import Array
+from analysis.core.errors import UserError
+from analysis.core.text import from_cell_text, unique
 from analysis.io.faults import reading
 from analysis.io.formats.text import cells
 from analysis.io.formats.text.decoding import read_lines
 from analysis.io.interpret.clock import CLOCK, clock_seconds
 from analysis.io.options import MissingOption
-from analysis.text import from_cell_text, unique
 
 
 def _numbered_rows(path: Path) -> dict[int, list[str]]:

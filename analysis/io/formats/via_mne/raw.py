@@ -9,16 +9,16 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from analysis.arrays import Array
-from analysis.cautions import Doubt
-from analysis.errors import UserError
-from analysis.header import Header
+from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
+from analysis.core.errors import UserError
+from analysis.core.header import Header
+from analysis.core.recording import CHANNEL_TYPES, Annotation
 from analysis.io.formats import companions
 from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
 from analysis.io.formats.matlab import read_matlab
 from analysis.io.interpret import units
 from analysis.io.options import ReadOptions, flag
-from analysis.recording import CHANNEL_TYPES, Annotation
 
 QUIET = {"verbose": "error"}
 _INTRACRANIAL = ("seeg", "ecog", "dbs")

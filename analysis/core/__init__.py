@@ -1,0 +1,1 @@
+"""What every other part rests on: recordings, settings, results, cautions and the cache."""

@@ -1,0 +1,93 @@
+"""What every result tells the page, the report, the CLI and a sweep."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+
+    from analysis.core.cautions import Caution
+
+NOT_APPLICABLE = "not applicable"
+
+
+@dataclass(frozen=True)
+class Number:
+    """One figure of merit. None or NaN is undefined, and never reads as 0."""
+
+    label: str
+    value: float | None
+    help: str
+    format: str = "{:.2f}"
+    better: Literal["higher", "lower"] | None = None
+
+    def __str__(self) -> str:
+        return self.show(self.value)
+
+    @property
+    def defined(self) -> bool:
+        return self.value is not None and not math.isnan(self.value)
+
+    def show(self, value: float | None) -> str:
+        """Any value, such as a mean of these numbers, in this number's format."""
+        return NOT_APPLICABLE if value is None or math.isnan(value) else self.format.format(value)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure with its heading, and one line on how to read it. Both are plain text."""
+
+    title: str
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(ABC):
+    settings: Any
+    cautions: tuple[Caution, ...] = ()
+
+    references: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The cautions as plain text."""
+        return tuple(map(str, self.cautions))
+
+    @abstractmethod
+    def headlines(self) -> list[Number]:
+        """Three to six numbers, with the score against the truth where that is known."""
+
+    def scores(self) -> list[Number]:
+        """What a sweep can plot. The first is its default: the true error, where known."""
+        return [number for number in self.headlines() if number.better]
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json, apart from the cautions."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Tidy tables by file stem. The index is not written."""
+
+    @abstractmethod
+    def main_chart(self) -> Chart:
+        """The one figure by which to compare two runs."""
+
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """The report's figures, in the order of the method's steps."""
+
+    @abstractmethod
+    def methods_text(self) -> str:
+        """A paragraph for a manuscript, written from the settings that were used."""
+
+    def files(self, *, identify: bool = False) -> dict[str, Callable[[], bytes]]:
+        """Other outputs by file name, built on demand. `identify` keeps the patient's details."""
+        return {}

@@ -1,0 +1,1 @@
+"""What joins the methods: their list, the study recipe, edits and batches."""

@@ -1,0 +1,1 @@
+"""One visitor's workspace, how files get into it, and its links."""

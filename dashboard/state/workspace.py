@@ -1,0 +1,107 @@
+"""All that one visitor has open. It outlives a change of page; widgets only mirror it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+from uuid import uuid4
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from analysis.core.digest import digest
+from analysis.core.errors import UserError
+from analysis.core.recording import Recording
+from analysis.core.settings import Settings
+from analysis.io import StudyRow
+from analysis.tuning.comparison import Pin
+from analysis.tuning.sweep import Outcome, Sweep, Trial
+from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.study import Analysis, File, Study
+from dashboard.state import server
+
+T = TypeVar("T")
+
+
+class Awaited(NamedTuple):
+    """A project or a link that names files which are not open yet."""
+
+    what: str
+    names: list[str]
+    restore: Callable[[], None]
+
+
+@dataclass
+class Sweeping:
+    """A sweep, and what it has found so far."""
+
+    sweep: Sweep
+    outcomes: dict[Trial, Outcome] = field(default_factory=dict)
+    running: bool = True
+
+    def left(self) -> list[Trial]:
+        return [trial for trial in self.sweep.trials() if trial not in self.outcomes]
+
+
+@dataclass
+class Workspace:
+    visitor: str
+    study: Study = field(default_factory=Study)
+    settings: dict[str, Settings] = field(default_factory=dict)  # by method
+    attachments: dict[str, Any] = field(default_factory=dict)  # by method
+    notes: dict[str, str] = field(default_factory=dict)  # by method, for its report
+    tabs: dict[str, str] = field(default_factory=dict)  # the open one, by page
+    tuned: str = next(iter(NAMES))  # the method on the Tune page
+    sweeps: dict[str, Sweeping] = field(default_factory=dict)  # by method
+    pins: dict[str, Pin] = field(default_factory=dict)  # by method
+    lessons: dict[str, Settings] = field(default_factory=dict)  # their controls, by slug
+    notices: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), shown once
+    incoming: list[File] = field(default_factory=list)  # they join the study once they read
+    unread: list[tuple[File, UserError]] = field(default_factory=list)
+    awaited: Awaited | None = None
+    inbox: Path | None = None  # where the next upload joins the earlier ones
+    guessed: dict[Path, StudyRow] = field(default_factory=dict)  # of the inbox, last time
+    _held: dict[str, tuple[str, Any]] = field(default_factory=dict)
+
+    def new_folder(self) -> Path:
+        folder = server.private_folder(self.visitor) / uuid4().hex[:8]
+        folder.mkdir()
+        return folder
+
+    def analysis(self, method: str) -> Analysis:
+        settings = self.settings.get(method) or get_method(method).settings()
+        return Analysis(method, settings, self.attachments.get(method))
+
+    def recordings(self, study: Study) -> tuple[Recording, ...]:
+        return self.prepared(study)[0]
+
+    def prepared(self, study: Study) -> tuple[tuple[Recording, ...], list[str]]:
+        """The recordings after every step, and what each cleaning did."""
+
+        def run() -> tuple[tuple[Recording, ...], list[str]]:
+            results = study.cleanings()
+            recordings = results[-1].cleaned if results else study.recordings()
+            return recordings, [result.outcome for result in results]
+
+        return self.hold("recordings", study, run)
+
+    def hold(self, slot: str, key: Any, compute: Callable[[], T]) -> T:
+        """Keep the value in use, so that it survives even when it outgrows the shared cache."""
+        key = digest(key)
+        if self._held.get(slot, ("", None))[0] != key:
+            self._held.pop(slot, None)
+            self._held[slot] = key, compute()
+        return self._held[slot][1]
+
+    def forget_held(self) -> None:
+        self._held.clear()
+
+    def notify(self, text: object, kind: str = "warning") -> None:
+        self.notices.append((kind, str(text)))
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        context = get_script_run_ctx()
+        st.session_state["workspace"] = Workspace(context.session_id if context else "")
+    return st.session_state["workspace"]

@@ -1,0 +1,1 @@
+"""What pages are made of: controls from settings, charts, tables, cautions and Share."""

@@ -1,0 +1,117 @@
+"""Widgets built from the declaration of each setting."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from analysis.core.errors import UserError
+from analysis.core.settings import HIDDEN, MAIN, Settings, Spec
+from analysis.core.text import markdown_text
+from dashboard.state.workspace import workspace
+
+MAX_SLIDER_STEPS = 200  # beyond this, typing is easier than dragging
+
+
+def mirror(key: str, value: Any, change: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and hands the user's choice to `change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def changed() -> None:
+        try:
+            change(st.session_state[key])
+        except UserError as error:  # the widget then goes back to the last good value
+            workspace().notify(error, "error")
+
+    return {"key": key, "on_change": changed}
+
+
+def control(
+    spec: Spec, value: Any, key: str, change: Callable[[Any], None], channels: Sequence[str] = ()
+) -> None:
+    help = markdown_text(spec.help + (f" 0 is {spec.zero}." if spec.zero else ""))
+    title = spec.title
+    if spec.kind is bool:
+        st.toggle(title, help=help, **mirror(key, value, change))
+    elif spec.choices:
+        st.selectbox(title, spec.choices, help=help, **mirror(key, value, change))
+    elif spec.kind is tuple:
+        options = list(dict.fromkeys([*(channels if spec.channels else ()), *value]))
+        st.multiselect(
+            title, options, help=help, accept_new_options=not spec.channels,
+            **mirror(key, list(value), change),
+        )  # fmt: skip
+    elif spec.kind is str:
+        st.text_input(title, help=help, **mirror(key, value, change))
+    else:
+
+        def across_the_gap(new: Any) -> None:  # as from auto to 2, where 1 is not allowed
+            change((0 if value else spec.smallest) if 0 < new < spec.smallest else new)
+
+        _number(spec, help, mirror(key, value, across_the_gap))
+
+
+def _number(spec: Spec, help: str, mirrored: dict[str, Any]) -> None:
+    low, high, step = spec.kind(spec.low), spec.kind(spec.high), spec.increment
+    slides = spec.group == MAIN and (high - low) / step <= MAX_SLIDER_STEPS
+    title = spec.title + (f" · 0 = {spec.zero}" if spec.zero else "")
+    widget: Any = st.slider if slides else st.number_input
+    shape = "%d" if spec.kind is int else "%g"
+    widget(title, low, high, step=step, format=shape, help=help, **mirrored)
+
+
+def settings_form(
+    current: Callable[[], Settings],
+    store: Callable[[Any], None],
+    scope: str,
+    *,
+    channels: Sequence[str] = (),
+    columns: int = 0,
+    only_main: bool = False,
+) -> None:
+    """The main settings, then the other groups folded; or with `columns`, all in a grid."""
+    settings = current()
+    groups: dict[str, list[Spec]] = {MAIN: []}
+    for spec in settings.specs().values():
+        if spec.group != HIDDEN and (spec.group == MAIN or not only_main):
+            groups.setdefault(spec.group, []).append(spec)
+
+    def draw(spec: Spec) -> None:
+        def change(value: Any) -> None:
+            store(current().replace(**{spec.name: value}))
+
+        control(spec, getattr(settings, spec.name), f"{scope}.{spec.name}", change, channels)
+
+    if columns:
+        specs = [spec for group in groups.values() for spec in group]
+        for first in range(0, len(specs), columns):
+            cells = st.columns(columns, vertical_alignment="bottom")
+            for cell, spec in zip(cells, specs[first : first + columns], strict=False):
+                with cell:
+                    draw(spec)
+        return
+    for group in sorted(groups, key=lambda name: name == "More"):
+        with st.container() if group == MAIN else st.expander(group):
+            for spec in groups[group]:
+                draw(spec)
+
+
+def choose(label: str, options: Sequence[str], key: str, help: str) -> str:
+    """One of a few ways to show a result, as a row of buttons. The choice is remembered."""
+    if st.session_state.get(key) not in options:
+        st.session_state[key] = options[0]
+    return str(
+        st.segmented_control(
+            label, options, required=True, key=key, help=help, persist_state="session"
+        )
+    )
+
+
+def pick(label: str, names: Sequence[str], key: str, help: str) -> int:
+    """The index of a choice that is remembered. With one name there is nothing to ask."""
+    if len(names) < 2:
+        return 0
+    if st.session_state.get(key) not in names:
+        st.session_state[key] = names[0]
+    return names.index(st.selectbox(label, names, key=key, help=help, persist_state="session"))

@@ -1,0 +1,127 @@
+"""The Share menu, the same on every method's page."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from analysis.cleaning import CleaningResult
+from analysis.core.archive import zip_bytes
+from analysis.io.saving import table_files
+from analysis.share import Run, outputs
+from analysis.share.project import Project
+from analysis.share.report import report_html
+from analysis.workflow.methods import NAMES
+from dashboard.state import links
+from dashboard.state.workspace import workspace
+from dashboard.widgets.controls import mirror
+from dashboard.widgets.display import download, download_all
+
+
+@st.fragment
+def share_menu(run: Run) -> None:
+    menu = st.popover(
+        "Share", icon=":material/share:", type="primary", width="stretch",
+        key="share", on_change="rerun",
+    )  # fmt: skip
+    if not menu.open:
+        return
+    run = replace(run, notes=workspace().notes.get(run.analysis.method, ""))
+    with menu, st.container(width=460):
+        identify = st.toggle(
+            "Keep the patient's details and the date", key="identify", persist_state="session",
+            help="Off, name, id, birthday and recording date are left out of EEG and projects. "
+            "File names and annotations are never changed.",
+        )  # fmt: skip
+        report, link, project, script, data = st.tabs(
+            ["Report", "Link", "Project", "Script", "Data"]
+        )
+        with report:
+            _report(run)
+        with link:
+            _link(run)
+        with project:
+            save_project(identify)
+        with script:
+            _script(run)
+        with data:
+            _data(run, identify)
+
+
+def _report(run: Run) -> None:
+    notes, name = workspace().notes, run.analysis.method
+    st.text_area(
+        "Your notes", help="Printed near the top of the report, and saved in the project.",
+        **mirror(f"{name}.notes", run.notes, lambda text: notes.update({name: text})),
+    )  # fmt: skip
+    help = "One file that opens offline: figures, tables, settings and a methods paragraph."
+
+    def build() -> str:  # notes typed just before the click arrive after this menu was drawn
+        return report_html(replace(run, notes=notes.get(name, "")))
+
+    download("Report (HTML)", "report.html", build, help)
+
+
+def _link(run: Run) -> None:
+    st.code(links.address(links.query_of(run.analysis.method)), language=None)
+    st.caption(
+        "Restores this page, tab and settings for anyone who can reach this server. It holds no "
+        "signals: examples and offered files open by themselves, and for others it names the file."
+    )
+
+
+def save_project(identify: bool) -> None:
+    space = workspace()
+    recordings = bool(space.study.files) and st.toggle(
+        "Include the recordings", key="project.recordings", persist_state="session",
+        help="Without them the project is small, and asks for the same files when it is opened.",
+    )  # fmt: skip
+
+    def build() -> bytes:
+        project = Project(space.study, tuple(map(space.analysis, NAMES)), space.notes)
+        return project.to_bytes(recordings=recordings, identify=identify)
+
+    help = "The study, your edits, labels and corrections, and every method's settings."
+    download("Project", "project.eeglens", build, help)
+    st.caption("To open a project, upload it as you would a recording.")
+
+
+def _script(run: Run) -> None:
+    files = outputs.repeat_files(run)
+    if len(files) > 2:
+        help = "Both files, with the labels, positions, templates or models that they read."
+        download_all("Script and settings (zip)", "analysis", files, help)
+    else:
+        help = "Python that repeats this analysis, cleaning steps included."
+        download("Python script", "analysis_script.py", files["analysis_script.py"], help)
+        help = "For the command line: eeglens METHOD FILES --settings settings.toml --out DIR"
+        download("Settings (TOML)", "settings.toml", files["settings.toml"], help)
+    if run.study.files:
+        st.caption("Put the recordings beside the script, or give it their folder.")
+
+
+def _data(run: Run, identify: bool) -> None:
+    def everything() -> bytes:
+        files = outputs.all_files(run, identify=identify)
+        return zip_bytes({name: build() for name, build in files.items()})
+
+    help = "What the command line writes: report, summary, tables, script and data."
+    download("Everything (zip)", f"{run.analysis.method}.zip", everything, help)
+
+    def tables() -> bytes:
+        return zip_bytes({name: f() for name, f in table_files(run.result).items()})
+
+    download("Tables (CSV, zipped)", "tables.zip", tables, "Tidy tables for R, JASP or Excel.")
+    files = run.result.files(identify=identify)
+    if isinstance(run.result, CleaningResult):
+        files |= run.result.files(identify=identify, edf=True)
+    if files:
+        name = st.selectbox(
+            "One file", list(files), help="Cleaned EEG, events, a model or a library."
+        )
+        download("This file", name, files[name], "The file chosen above.")
+    st.segmented_control(
+        "Figures", ("SVG", "PNG"), default="SVG", required=True, key="figure_format",
+        persist_state="session", on_change=st.rerun,
+        help="The camera button above any figure saves it in this format.",
+    )  # fmt: skip
+    st.caption("Point at a figure and press its camera button.")

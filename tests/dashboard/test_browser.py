@@ -1,0 +1,136 @@
+"""The dashboard in Chromium, as a visitor uses it."""
+
+import json
+import socket
+
+import pytest
+
+from analysis.workflow.methods import NAMES, get_method
+from tests.browser import (
+    STREAMLIT,
+    click_point,
+    faults,
+    headlines,
+    nudge,
+    open_tab,
+    serve,
+    settle,
+    upload,
+    visit,
+)
+
+
+def text(page):
+    return page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).first.click()
+    settle(page)
+
+
+def test_a_direct_link_an_upload_and_a_new_k(browser, data):
+    with serve("app.py", command=STREAMLIT) as fresh:
+        page = visit(browser, f"{fresh.url}/microstates")
+        upload(page, sorted((data / "eyes_open_closed").glob("S002R0?.edf")))
+        assert "2 recordings" in text(page)
+        for _ in range(5):
+            nudge(page, "Number of maps")
+        heads = page.locator(".st-key-Microstate-maps .imagelayer image")
+        assert heads.count() == 6 and not faults(page)
+        for name in ("Recordings", "Microstates"):
+            page.get_by_test_id("stTopNavLink").get_by_text(name).click()
+            settle(page)
+        assert heads.count() == 6 and "S002R01" in text(page)
+
+
+def test_the_server_listens_on_loopback_alone(server):
+    with socket.socket() as probe:  # another address of this machine's loopback network
+        assert probe.connect_ex(("127.0.0.2", server.port)) != 0
+
+
+def test_every_format_sample_by_upload(browser, server, data):
+    page = visit(browser, f"{server.url}/recordings")
+    opened = 0
+    for sample in json.loads((data / "formats/expected.json").read_bytes()):
+        path = data / "formats" / sample["path"]
+        upload(page, sorted(path.parent.iterdir()))
+        if sample["expect"].startswith("refuse"):
+            (message,) = faults(page)
+            assert path.name in message.replace("\u2060", "")
+            press(page, "Dismiss")
+        else:
+            opened += 1
+        assert not faults(page) and f"{opened} recording" in text(page), path.name
+    assert "28 recordings" not in text(visit(browser, f"{server.url}/recordings"))
+
+
+def test_a_file_without_a_rate_is_asked_about(browser, server, data):
+    page = visit(browser, f"{server.url}/microstates")
+    upload(page, [data / "rest_learning/suj_8_bl_1.txt"])
+    page.get_by_role("textbox", name="Sampling rate").fill("128")
+    page.get_by_role("button", name="Open", exact=True).click()
+    settle(page)
+    assert "1 recording" in text(page) and "Outliers" in headlines(page)
+
+
+def test_a_click_shows_the_signal_behind_a_point(browser, server):
+    page = visit(browser, f"{server.url}/microstates?tab=GFP+peaks")
+    before = page.locator(".st-key-The-field-at-that-instant").inner_text()
+    click_point(page, "Global-field-power")
+    assert page.locator(".st-key-The-field-at-that-instant").inner_text() != before
+    open_tab(page, "Number of maps")
+    click_point(page, "How-many-maps-")
+    assert headlines(page)["Maps"] == "2"
+
+    browser.leave()
+    page = visit(browser, f"{server.url}/seizure")
+    click_point(page, "Probability-through-time", 2)
+    assert ", 10 s" in page.locator(".st-key-Intrinsic-mode-functions").inner_text()
+
+
+def test_a_component_is_relabelled_or_overruled(browser, server):
+    page = visit(browser, f"{server.url}/ocular?tab=Decisions", height=1400)
+    click_point(page, "Class-of-each-component-in-each-epoch")
+    assert "Class of IC 1 in 0–3 s" in text(page)
+    page.get_by_role("radio", name="saccade").click()
+    settle(page)
+    assert "IC 1 in 0–3 s: saccade" in text(page) and "Forget 1 correction" in text(page)
+
+    browser.leave()
+    page = visit(browser, f"{server.url}/muscle?tab=Components")
+    before = headlines(page)["True error"]
+    click_point(page, "BSS-CCA-components")
+    page.get_by_role("radio", name="remove", exact=True).click()
+    settle(page)
+    assert float(headlines(page)["True error"]) > float(before) and not faults(page)
+
+
+def test_a_sweep_runs_stops_and_hands_its_setting_on(browser, server):
+    page = visit(browser, f"{server.url}/tune", height=1300)
+    page.get_by_role("button", name="Stop", exact=True).last.wait_for(state="detached")
+    settle(page)
+    assert "optimistic" in text(page) and not faults(page)
+    click_point(page, "tune-chart", 6 * 3 + 1)  # past each seed's own points
+    assert "now uses Number of maps, k: 3" in text(page)
+    page.get_by_role("spinbutton", name="Seeds").fill("20")
+    page.get_by_role("spinbutton", name="Seeds").press("Enter")
+    settle(page)
+    page.get_by_role("button", name="Run sweep").click()
+    page.get_by_role("button", name="Stop", exact=True).last.click()
+    settle(page)
+    assert "of 120 runs" in text(page) and page.locator(".st-key-tune-chart .point").count()
+    page.get_by_test_id("stTopNavLink").get_by_text("Microstates").click()
+    settle(page)
+    assert headlines(page)["Maps"] == "3"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_lesson_opens_by_its_link_and_answers_to_its_control(browser, server, name):
+    lesson = get_method(name).lesson
+    page = visit(browser, f"{server.url}/lessons?lesson={lesson.slug}")
+    assert page.locator("h1").inner_text() == lesson.question and "Takeaway" in text(page)
+    before = headlines(page)
+    slider = next(spec for spec in lesson.controls.specs().values() if spec.high)
+    nudge(page, slider.label, "Home")
+    assert headlines(page) != before and not faults(page)

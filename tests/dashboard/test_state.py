@@ -1,0 +1,79 @@
+"""What a visitor changes stays, and repeats no more than it must."""
+
+import pytest
+
+from analysis.core import cache
+from analysis.simulate import Simulation
+from analysis.workflow.methods import NAMES
+from analysis.workflow.study import Study
+from dashboard.state import server
+from tests.pages import checked, each_tab, open_page, open_tab, texts
+
+SMALL = Study(simulation=Simulation(n_channels=8, n_subjects=2))
+
+
+def press(app, label):
+    return checked(next(button for button in app.button if button.label == label).click().run())
+
+
+def go(app, name):
+    return checked(app.switch_page(f"pages/{name}.py").run())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_tab_seen_before_repeats_no_step(name):
+    app = open_page(name, SMALL)
+    list(each_tab(app, name))
+    before = dict(cache.computed)
+    list(each_tab(app, name))
+    assert before and cache.computed == before
+
+
+def test_the_slider_steps_from_auto_to_two_maps():
+    app = open_page("microstates", SMALL)
+    checked(app.slider(key="microstates.k").set_value(1).run())
+    assert app.metric[1].value == "2" and not app.error
+
+
+def test_cleaning_steps_chain_compare_and_undo():
+    app = press(open_page("ocular", SMALL), "Use as input on other pages")
+    press(go(app, "muscle"), "Use as input on other pages")
+    go(app, "microstates")
+    assert [c.value for c in app.sidebar.caption][:2] == [
+        r"1\. Eye artifacts\: removed",
+        r"2\. Muscle artifacts\: removed",
+    ]
+    checked(app.toggle(key="microstates.uncleaned").set_value(True).run())
+    assert "without cleaning" in app.metric[2].delta
+    checked(app.button(key="undo.ocular").click().run())
+    assert [done.method for done in app.session_state["workspace"].study.cleaning] == ["muscle"]
+
+
+def test_marked_spans_become_labels():
+    app = open_tab(open_page("seizure", SMALL), "seizure", "Labels")
+    checked(app.slider(key="seizure.labels.0.start").set_value(300.0).run())
+    press(app, "Mark 300–330 s")
+    labels = app.session_state["workspace"].study.input_of("seizure").recordings()[0].labels
+    assert len(labels) == 2 and labels[-1] == (300, 30, "seizure")
+
+
+def test_a_cluster_is_confirmed_and_a_library_built():
+    app = press(open_tab(open_page("ocular", SMALL), "ocular", "Clusters"), "Confirm")
+    space = app.session_state["workspace"]
+    assert space.settings["ocular"].corrections
+    press(open_tab(app, "ocular", "Library"), "Use these alone")
+    assert len(space.attachments["ocular"]) == 2 * 20 * 8
+
+
+def test_a_bad_value_in_a_link_falls_back_with_a_notice():
+    app = open_page("microstates", SMALL, query={"k": "99", "seed": "5"})
+    settings = app.session_state["workspace"].settings["microstates"]
+    assert (settings.k, settings.seed) == (0, 5) and "left out" in texts(app)
+
+
+def test_uploads_are_private_and_go_when_the_visitor_leaves():
+    first, second = server.private_folder("first"), server.private_folder("second")
+    (first / "x.edf").touch()
+    assert first != second and first.stat().st_mode & 0o077 == 0
+    server.remove_leavers({"second"}, now=1e12)
+    assert not first.exists() and second.exists()
