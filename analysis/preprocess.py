@@ -27,15 +27,25 @@ class Preprocessing(Settings):
         0.0, "Start", "Drop everything before this time.", unit="s", bounds=(0, 1e6), step=1
     )
     crop_stop_s: float = setting(
-        0.0, "End", "Drop everything after this time.",
-        unit="s", bounds=(0, 1e6), step=1, zero="off",
-    )  # fmt: skip
+        0.0,
+        "End",
+        "Drop everything after this time.",
+        unit="s",
+        bounds=(0, 1e6),
+        step=1,
+        zero="off",
+    )
     high_pass_hz: float = high_pass_setting(0.0)
     low_pass_hz: float = low_pass_setting(0.0)
     notch_hz: float = setting(
-        0.0, "Notch", "The mains frequency, 50 or 60 Hz. Its harmonics go too.",
-        unit="Hz", bounds=(0, 400), step=10, zero="off",
-    )  # fmt: skip
+        0.0,
+        "Notch",
+        "The mains frequency, 50 or 60 Hz. Its harmonics go too.",
+        unit="Hz",
+        bounds=(0, 400),
+        step=10,
+        zero="off",
+    )
     resample_hz: float = setting(
         0.0, "Resample", "The new sampling rate.", unit="Hz", bounds=(0, 10000), step=1, zero="off"
     )
@@ -43,9 +53,11 @@ class Preprocessing(Settings):
         "as recorded", "Reference", "What is subtracted from every EEG channel."
     )
     reference_channels: tuple[str, ...] = setting(
-        (), "Reference channels", "Their mean is the reference when that is set to channels.",
+        (),
+        "Reference channels",
+        "Their mean is the reference when that is set to channels.",
         channels=True,
-    )  # fmt: skip
+    )
 
 
 @step

@@ -126,9 +126,13 @@ def speed() -> Iterator[Row]:
         return gap < 1e-9, f"within {gap:.0e}"
 
     yield race(
-        "Sample entropy, 400 × 768 samples, one thread", "antropy", 12,
-        lambda: sample_entropy(windows), lambda: [antropy.sample_entropy(x) for x in windows], same,
-    )  # fmt: skip
+        "Sample entropy, 400 × 768 samples, one thread",
+        "antropy",
+        12,
+        lambda: sample_entropy(windows),
+        lambda: [antropy.sample_entropy(x) for x in windows],
+        same,
+    )
     truth = rest(DATA, 0)
     raw = add_eye_artifacts(truth).to_mne()
 
@@ -138,10 +142,14 @@ def speed() -> Iterator[Row]:
         return a <= b + 0.05, f"error {a:.2f} against {b:.2f}, with simulated eye activity added"
 
     yield race(
-        "Eye cleaning, 3 min × 19 channels", "MNE's Picard ICA with ICLabel", 1.5,
-        lambda: ocular.run(raw).cleaned[0].data, lambda: iclabel_clean(raw), no_worse,
+        "Eye cleaning, 3 min × 19 channels",
+        "MNE's Picard ICA with ICLabel",
+        1.5,
+        lambda: ocular.run(raw).cleaned[0].data,
+        lambda: iclabel_clean(raw),
+        no_worse,
         n_threads=n_threads(),
-    )  # fmt: skip
+    )
 
 
 def accuracy() -> Iterator[str]:

@@ -63,9 +63,13 @@ def speed() -> Iterator[Row]:
 
     for peer, target, theirs in (("PyEMD", 60, pyemd), ("`emd`", 15, quinn_emd)):
         yield race(
-            "EMD of 60 × 2,560 samples, 4 IMFs, 10 sifts, one thread", peer, target,
-            lambda: emd(windows, N_IMFS, N_SIFTS), partial(theirs, windows), alike,
-        )  # fmt: skip
+            "EMD of 60 × 2,560 samples, 4 IMFs, 10 sifts, one thread",
+            peer,
+            target,
+            lambda: emd(windows, N_IMFS, N_SIFTS),
+            partial(theirs, windows),
+            alike,
+        )
 
 
 def _line(scores: dict[str, Any]) -> str:

@@ -26,9 +26,13 @@ def maps() -> go.Figure:
     result = microstates.run(Study(example="microstates").recordings())
     recording, names = result.recordings[0], result.states.names
     drawing = scalp_maps(
-        result.maps, recording.positions, recording.names, names,
-        columns=4, title_colours=list(colours(names).values()),
-    )  # fmt: skip
+        result.maps,
+        recording.positions,
+        recording.names,
+        names,
+        columns=4,
+        title_colours=list(colours(names).values()),
+    )
     return go.Figure(drawing.data[:2], drawing.layout)  # without the colour bar
 
 
@@ -68,10 +72,15 @@ def cards() -> None:
     }
     for name, drawing in drawings.items():
         drawing.update_layout(
-            template="none", paper_bgcolor="rgba(0,0,0,0)", plot_bgcolor="rgba(0,0,0,0)",
-            margin=dict.fromkeys("lrtb", 0), font_color=GREY, showlegend=False,
-            xaxis_visible=False, yaxis_visible=False,
-        )  # fmt: skip
+            template="none",
+            paper_bgcolor="rgba(0,0,0,0)",
+            plot_bgcolor="rgba(0,0,0,0)",
+            margin=dict.fromkeys("lrtb", 0),
+            font_color=GREY,
+            showlegend=False,
+            xaxis_visible=False,
+            yaxis_visible=False,
+        )
         drawing.write_image(ASSETS / f"{name}.png", width=WIDTH, height=HEIGHT, scale=2)
 
 

@@ -34,9 +34,10 @@ with own:
         names = markdown_text(listing((file.name for file in files), 3))
         st.markdown(f"Every method now uses **{count(len(files), 'recording')}**: {names}")
     st.page_link(
-        "pages/recordings.py", label="Check how it was read, or fetch public data",
+        "pages/recordings.py",
+        label="Check how it was read, or fetch public data",
         icon=":material/table_chart:",
-    )  # fmt: skip
+    )
     st.caption("Files go to the computer that runs this dashboard, and nowhere else.")
 with more:
     st.subheader("Teach, tune, share", anchor=False)

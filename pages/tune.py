@@ -19,9 +19,13 @@ st.title("Tune", anchor=False)
 st.markdown("See how a score moves with a setting, and how two runs differ.")
 questions.open_and_ask()
 st.segmented_control(
-    "Method", NAMES, format_func=NAMES.__getitem__, required=True, help="The method to tune.",
+    "Method",
+    NAMES,
+    format_func=NAMES.__getitem__,
+    required=True,
+    help="The method to tune.",
     **mirror("tune.method", space.tuned, partial(setattr, space, "tuned")),
-)  # fmt: skip
+)
 
 study = space.study.input_of(space.tuned)
 recordings = sidebar.recordings_in_use(study)

@@ -25,35 +25,51 @@ class ReadOptions(Settings):
     """How to read one file. The defaults take everything from the file itself."""
 
     sfreq: float = setting(
-        0.0, "Sampling rate",
+        0.0,
+        "Sampling rate",
         "For text, MAT, NumPy and XDF files. Formats with a rate in their header keep it.",
-        unit="Hz", bounds=(0, 1e6), step=1, zero="auto", group=MAIN,
-    )  # fmt: skip
+        unit="Hz",
+        bounds=(0, 1e6),
+        step=1,
+        zero="auto",
+        group=MAIN,
+    )
     unit: Literal["auto", "uV", "mV", "V", "nV"] = setting(
         "auto", "Unit", "The unit of the EEG values in the file.", group=MAIN
     )
     montage: str = setting(
-        "auto", "Montage",
+        "auto",
+        "Montage",
         "Where positions come from: auto (the file, else the names), standard (the names), "
         "none, or one of MNE's montages, such as biosemi64.",
         group=MAIN,
-    )  # fmt: skip
+    )
     eeg: tuple[str, ...] = setting(
-        (), "EEG channels", "Exactly these channels are EEG: names, labels, or all.",
-        group=CHANNELS, channels=True,
-    )  # fmt: skip
+        (),
+        "EEG channels",
+        "Exactly these channels are EEG: names, labels, or all.",
+        group=CHANNELS,
+        channels=True,
+    )
     names: tuple[str, ...] = setting(
-        (), "Channel names", "New names in order, for every channel or for the EEG channels.",
+        (),
+        "Channel names",
+        "New names in order, for every channel or for the EEG channels.",
         group=CHANNELS,
-    )  # fmt: skip
+    )
     naming: Literal["auto", "electrodes", "sockets"] = setting(
-        "auto", "Labels are", "Whether labels such as A1 and C3 are electrodes or socket numbers.",
+        "auto",
+        "Labels are",
+        "Whether labels such as A1 and C3 are electrodes or socket numbers.",
         group=CHANNELS,
-    )  # fmt: skip
+    )
     gain: float = setting(
-        1.0, "Gain", "Multiplies the EEG, as from converter counts to the unit.",
-        bounds=(-1e9, 1e9), group=CHANNELS,
-    )  # fmt: skip
+        1.0,
+        "Gain",
+        "Multiplies the EEG, as from converter counts to the unit.",
+        bounds=(-1e9, 1e9),
+        group=CHANNELS,
+    )
     mark_dead: bool = setting(
         True, "Mark dead channels", "Mark an EEG channel that never changes as bad.", group=CHANNELS
     )
@@ -61,9 +77,11 @@ class ReadOptions(Settings):
         "auto", "Channels are in", "Whether a channel is a column or a row.", group=LAYOUT
     )
     header: Literal["auto", "yes", "no"] = setting(
-        "auto", "Names in the file", "Whether the first row (or column) holds channel names.",
+        "auto",
+        "Names in the file",
+        "Whether the first row (or column) holds channel names.",
         group=LAYOUT,
-    )  # fmt: skip
+    )
     separator: Literal["auto", "comma", "semicolon", "tab", "space", "bar"] = setting(
         "auto", "Separator", "What stands between the values of a text file.", group=LAYOUT
     )
@@ -80,14 +98,21 @@ class ReadOptions(Settings):
         "auto", "Time unit", "The unit of the time column.", group=LAYOUT
     )
     bridge_ms: float = setting(
-        50.0, "Bridge up to", "Shorter runs of missing values are bridged; longer ones are bad.",
-        unit="ms", bounds=(0, 10000), step=10, zero="off", group=LAYOUT,
-    )  # fmt: skip
+        50.0,
+        "Bridge up to",
+        "Shorter runs of missing values are bridged; longer ones are bad.",
+        unit="ms",
+        bounds=(0, 10000),
+        step=10,
+        zero="off",
+        group=LAYOUT,
+    )
     variable: str = setting(
-        "auto", "Variable or stream",
+        "auto",
+        "Variable or stream",
         "The MAT or NumPy variable, the XDF stream or the Excel sheet that holds the EEG.",
         group=PART,
-    )  # fmt: skip
+    )
     sample_bits: Literal["auto", "16", "32"] = setting(
         "auto", "Sample width", "Of a Neuroscan CNT file, which does not state it.", group=PART
     )
@@ -95,9 +120,15 @@ class ReadOptions(Settings):
         0.0, "Start", "Read from this time on.", unit="s", bounds=(0, 1e7), step=1, group=PART
     )
     stop_s: float = setting(
-        0.0, "End", "Read up to this time.",
-        unit="s", bounds=(0, 1e7), step=1, zero="off", group=PART,
-    )  # fmt: skip
+        0.0,
+        "End",
+        "Read up to this time.",
+        unit="s",
+        bounds=(0, 1e7),
+        step=1,
+        zero="off",
+        group=PART,
+    )
 
     def check(self) -> None:
         if self.stop_s and self.stop_s <= self.start_s:

@@ -13,18 +13,31 @@ from analysis.ocular.ica import Decomposition
 from analysis.simulate.ocular import eye_fields
 
 _PAPER = (
-    "sample entropy", "Hurst exponent", "kurtosis", "activity", "mobility", "complexity",
-    "mean mutual information", "SD of mutual information",
-)  # fmt: skip
+    "sample entropy",
+    "Hurst exponent",
+    "kurtosis",
+    "activity",
+    "mobility",
+    "complexity",
+    "mean mutual information",
+    "SD of mutual information",
+)
 FEATURES = {
     "paper": _PAPER,
     "extended": (
         *("log " + name if name in ("kurtosis", "activity") else name for name in _PAPER),
-        "frontal weight", "left-right asymmetry", "eye-field misfit", "focality",
+        "frontal weight",
+        "left-right asymmetry",
+        "eye-field misfit",
+        "focality",
         "low-frequency share",
-        "eye correlation", "skewness", "steepness", "slow share", "log prominence",
+        "eye correlation",
+        "skewness",
+        "steepness",
+        "slow share",
+        "log prominence",
     ),
-}  # fmt: skip
+}
 UNITS = dict.fromkeys(("sample entropy", *_PAPER[6:]), "nats") | {"mobility": "per sample"}
 # In the distance between cases. One ICA for a recording gives each component a steady map, so the
 # map says more than any one epoch can. Other features count once.

@@ -111,9 +111,14 @@ def _separate(white: Array, algorithm: str, seed: int) -> Array:
             single = white.T.astype(np.float32)
             return fastica(single, whiten=False, max_iter=MAX_ITERATIONS, random_state=seed)[1]
         return picard(
-            white, whiten=False, ortho=True, extended=True, w_init=_by_slowness(white),
-            max_iter=MAX_ITERATIONS, tol=TOLERANCE / np.sqrt(white.shape[1]),
-        )[1]  # fmt: skip
+            white,
+            whiten=False,
+            ortho=True,
+            extended=True,
+            w_init=_by_slowness(white),
+            max_iter=MAX_ITERATIONS,
+            tol=TOLERANCE / np.sqrt(white.shape[1]),
+        )[1]
 
 
 def _by_slowness(white: Array) -> Array:

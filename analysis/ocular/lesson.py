@@ -27,13 +27,20 @@ CLASSIFIERS = {
 
 class Controls(Settings):
     ocular_percent: int = setting(
-        10, "Ocular components", "How common the class to be found is in the test set.",
-        unit="%", bounds=(1, 50), group=MAIN,
-    )  # fmt: skip
+        10,
+        "Ocular components",
+        "How common the class to be found is in the test set.",
+        unit="%",
+        bounds=(1, 50),
+        group=MAIN,
+    )
     classifier: Literal["always EEG", "largest component", "nearest cases"] = setting(
-        "always EEG", "Classifier", "Never say ocular; say so of the recording's largest "
-        "component, in every epoch; or ask the case library.", group=MAIN,
-    )  # fmt: skip
+        "always EEG",
+        "Classifier",
+        "Never say ocular; say so of the recording's largest "
+        "component, in every epoch; or ask the case library.",
+        group=MAIN,
+    )
 
 
 @step
@@ -59,12 +66,14 @@ def _curves(outcomes: dict[str, Counts], score: str, controls: Controls) -> go.F
     scale, title = (100, "Accuracy (%)") if score == "accuracy" else (1, "MCC (0 is chance)")
     lines = [
         go.Scatter(
-            x=SHARES, y=[scale * getattr(_reweighted(counts, int(p)), score) for p in SHARES],
-            name=name, mode="lines",
+            x=SHARES,
+            y=[scale * getattr(_reweighted(counts, int(p)), score) for p in SHARES],
+            name=name,
+            mode="lines",
             line={"color": CLASSIFIERS[name], "width": 4.5 if name == controls.classifier else 2},
         )
         for name, counts in outcomes.items()
-    ]  # fmt: skip
+    ]
     span = [48, 101] if score == "accuracy" else [-0.04, 1.02]
     drawing = figure(lines, "Ocular components (%)", title, yaxis={"range": span})
     return drawing.add_vline(controls.ocular_percent, line={"color": GREY, "dash": "dot"})

@@ -120,9 +120,11 @@ class OcularResult(CleaningResult):
 
     def headlines(self) -> list[Number]:
         removed = Number(
-            "Variance removed", self.removed_variance,
-            "The variance of what was subtracted, over that of the EEG.", "{:.1%}",
-        )  # fmt: skip
+            "Variance removed",
+            self.removed_variance,
+            "The variance of what was subtracted, over that of the EEG.",
+            "{:.1%}",
+        )
         n_events = sum(map(len, self.events))
         events = Number("Events", n_events, "Stretches from which something was taken.", "{:,}")
         if self.against_truth is None:

@@ -40,9 +40,12 @@ class Index:
 
     def take(self, rows: Array) -> "Index":
         return Index(
-            self.seizure[rows], self.recording[rows], self.patient[rows], self.onset[rows],
+            self.seizure[rows],
+            self.recording[rows],
+            self.patient[rows],
+            self.onset[rows],
             self.window_s,
-        )  # fmt: skip
+        )
 
 
 @dataclass(frozen=True)

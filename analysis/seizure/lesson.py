@@ -19,13 +19,20 @@ N_PATIENTS = 8
 
 class LeakageControls(Settings):
     overlap: float = setting(
-        80.0, "Overlap", "How much of a 10 s window the next one shares.",
-        unit="%", bounds=(0, 90), step=10, group=MAIN,
-    )  # fmt: skip
-    classifier: Literal["kNN", "SVM", "C4.5", "extra trees"] = setting(
-        "kNN", "Classifier", "kNN gives each window the label of its nearest training window.",
+        80.0,
+        "Overlap",
+        "How much of a 10 s window the next one shares.",
+        unit="%",
+        bounds=(0, 90),
+        step=10,
         group=MAIN,
-    )  # fmt: skip
+    )
+    classifier: Literal["kNN", "SVM", "C4.5", "extra trees"] = setting(
+        "kNN",
+        "Classifier",
+        "kNN gives each window the label of its nearest training window.",
+        group=MAIN,
+    )
 
 
 @step

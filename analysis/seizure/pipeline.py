@@ -123,11 +123,17 @@ def _train(
     notes += cautions.of_training(sources, labels, dataset, validation, how, settings)
     notes += cautions.of_windows(tracks, windows)
     return Training(
-        settings=settings, cautions=gather(mistaken, inherited(sources), notes),
+        settings=settings,
+        cautions=gather(mistaken, inherited(sources), notes),
         unseen_patients=validation.scheme == "patient" and not mistaken,
-        sources=sources, extraction=how,
-        windows=windows, tracks=tracks, seizures=seizures, dataset=dataset, validation=validation,
-    )  # fmt: skip
+        sources=sources,
+        extraction=how,
+        windows=windows,
+        tracks=tracks,
+        seizures=seizures,
+        dataset=dataset,
+        validation=validation,
+    )
 
 
 def _detect(
@@ -147,10 +153,15 @@ def _detect(
     notes = [*cautions.of_detection(sources, tracks, verdicts, model, settings), *notes]
     notes += cautions.of_windows(tracks, windows)
     return Detection(
-        settings=settings, cautions=gather(inherited(sources), notes),
-        sources=sources, extraction=how,
-        windows=windows, tracks=tracks, model=model, verdicts=tuple(verdicts),
-    )  # fmt: skip
+        settings=settings,
+        cautions=gather(inherited(sources), notes),
+        sources=sources,
+        extraction=how,
+        windows=windows,
+        tracks=tracks,
+        model=model,
+        verdicts=tuple(verdicts),
+    )
 
 
 def _measure_all(

@@ -38,11 +38,21 @@ def make_tracks(
     for source, spans, one, p in zip(sources, seizures, windows, probabilities, strict=True):
         kept, stop = ~np.isnan(p), file_time(source.duration, source.origins, ending=True)
         track = Track(
-            source.name, source.subject, source.duration, spans if kept.all() else None,
-            one.onsets[kept], one.stretches[kept], p[kept],
-            how.window_s, how.step_s, settings.threshold, settings.min_windows,
-            file_time(0.0, source.origins), stop, source.file_end or stop,
-        )  # fmt: skip
+            source.name,
+            source.subject,
+            source.duration,
+            spans if kept.all() else None,
+            one.onsets[kept],
+            one.stretches[kept],
+            p[kept],
+            how.window_s,
+            how.step_s,
+            settings.threshold,
+            settings.min_windows,
+            file_time(0.0, source.origins),
+            stop,
+            source.file_end or stop,
+        )
         tracks.append(track)
     return tuple(tracks)
 

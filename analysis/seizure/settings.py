@@ -40,69 +40,104 @@ class SeizureSettings(Settings):
     added: ClassVar[Mapping[str, Any]] = {"label_meanings": (), "reference": "as recorded"}
 
     classifier: Literal["extra trees", "kNN", "SVM", "C4.5"] = setting(
-        "extra trees", "Classifier",
+        "extra trees",
+        "Classifier",
         "An ensemble of randomised trees, or one of the paper's three: nearest neighbours, a "
         "support vector machine and a C4.5 decision tree.",
         group=MAIN,
-    )  # fmt: skip
+    )
     validation: Literal["auto", "patient", "recording", "time", "random"] = setting(
-        "auto", "Validation",
+        "auto",
+        "Validation",
         "What is kept out of training: patients, recordings, blocks of time or random windows. "
         "Auto is the strictest that the data allows. Random folds leak.",
         group=MAIN,
-    )  # fmt: skip
+    )
     features: Literal["recommended", "paper"] = setting(
-        "recommended", "Features",
+        "recommended",
+        "Features",
         "Of each IMF. Recommended: log SD, relative SD, zero-crossing rate, kurtosis and mobility. "
         "Paper: minimum, maximum, mean, SD and energy.",
         group=MAIN,
-    )  # fmt: skip
+    )
     threshold: float = setting(
-        0.5, "Threshold", "A window is called a seizure from this probability up.",
-        bounds=(0.01, 0.99), step=0.01, group=MAIN,
-    )  # fmt: skip
+        0.5,
+        "Threshold",
+        "A window is called a seizure from this probability up.",
+        bounds=(0.01, 0.99),
+        step=0.01,
+        group=MAIN,
+    )
     min_windows: int = setting(
-        3, "Windows in a row", "This many seizure windows in a row make an event.",
-        bounds=(1, 12), group=MAIN,
-    )  # fmt: skip
+        3,
+        "Windows in a row",
+        "This many seizure windows in a row make an event.",
+        bounds=(1, 12),
+        group=MAIN,
+    )
 
     window_s: float = setting(
-        10.0, "Window", "The stretch of signal that is classified at a time.",
-        unit="s", bounds=(1, LONGEST_WINDOW_S), step=1, group="Windows and EMD",
-    )  # fmt: skip
-    overlap: float = setting(
-        50.0, "Overlap", "How much of a window the next one shares.",
-        unit="%", bounds=(0, 90), step=5, group="Windows and EMD",
-    )  # fmt: skip
-    n_imfs: int = setting(
-        4, "IMFs", "How many intrinsic mode functions give features, from the fastest down.",
-        bounds=(1, 8), group="Windows and EMD",
-    )  # fmt: skip
-    n_sifts: int = setting(
-        10, "Sifts", "How often the mean envelope is subtracted to make one IMF.",
-        bounds=(1, 50), group="Windows and EMD",
-    )  # fmt: skip
-    engine: Literal["compiled", "PyEMD"] = setting(
-        "compiled", "EMD engine", "Both give the same IMFs. PyEMD, the reference, is far slower.",
+        10.0,
+        "Window",
+        "The stretch of signal that is classified at a time.",
+        unit="s",
+        bounds=(1, LONGEST_WINDOW_S),
+        step=1,
         group="Windows and EMD",
-    )  # fmt: skip
+    )
+    overlap: float = setting(
+        50.0,
+        "Overlap",
+        "How much of a window the next one shares.",
+        unit="%",
+        bounds=(0, 90),
+        step=5,
+        group="Windows and EMD",
+    )
+    n_imfs: int = setting(
+        4,
+        "IMFs",
+        "How many intrinsic mode functions give features, from the fastest down.",
+        bounds=(1, 8),
+        group="Windows and EMD",
+    )
+    n_sifts: int = setting(
+        10,
+        "Sifts",
+        "How often the mean envelope is subtracted to make one IMF.",
+        bounds=(1, 50),
+        group="Windows and EMD",
+    )
+    engine: Literal["compiled", "PyEMD"] = setting(
+        "compiled",
+        "EMD engine",
+        "Both give the same IMFs. PyEMD, the reference, is far slower.",
+        group="Windows and EMD",
+    )
 
     channels: tuple[str, ...] = setting(
-        (), "Channels", "The channels to use, such as those near the focus. Empty is all EEG.",
-        group="Channels", channels=True,
-    )  # fmt: skip
+        (),
+        "Channels",
+        "The channels to use, such as those near the focus. Empty is all EEG.",
+        group="Channels",
+        channels=True,
+    )
     n_channels: int = setting(
-        0, "Best channels",
+        0,
+        "Best channels",
         "Where none is named, keep this many: those that grow most in the training folds' "
         "seizures.",
-        bounds=(0, 64), zero="all", group="Channels",
-    )  # fmt: skip
+        bounds=(0, 64),
+        zero="all",
+        group="Channels",
+    )
     pool_channels: bool = setting(
-        True, "Pool the channels",
+        True,
+        "Pool the channels",
         "Use each feature's 10th, 50th and 90th percentile over channels, so that any montage "
         "fits. Otherwise each channel has features of its own.",
         group="Channels",
-    )  # fmt: skip
+    )
     reference: Literal["average", "as recorded"] = setting(
         "average",
         "Reference",
@@ -111,41 +146,59 @@ class SeizureSettings(Settings):
         group="Channels",
     )
     amplitude: Literal["auto", "absolute", "relative"] = setting(
-        "auto", "Amplitude",
+        "auto",
+        "Amplitude",
         "Absolute keeps µV. Relative scales each channel by the patient's own quiet baseline, "
         "which helps a model travel. Auto trains on µV, and in detection rescales a recording "
         "of five minutes or more whose baseline is unlike the training data's.",
         group="Channels",
-    )  # fmt: skip
+    )
 
     per_patient: bool = setting(
-        False, "A model for each patient",
+        False,
+        "A model for each patient",
         "Train and test within each patient, as the paper does. Ignored when patients are left "
         "out.",
         group="Training",
-    )  # fmt: skip
+    )
     n_folds: int = setting(
-        10, "Folds", "For random folds, and for more than 20 patients, recordings or seizures.",
-        bounds=(2, 20), group="Training",
-    )  # fmt: skip
+        10,
+        "Folds",
+        "For random folds, and for more than 20 patients, recordings or seizures.",
+        bounds=(2, 20),
+        group="Training",
+    )
     balance: bool = setting(
-        True, "Balance the classes",
+        True,
+        "Balance the classes",
         "Give the few seizure windows as much weight as the rest, in the SVM and extra trees.",
         group="Training",
-    )  # fmt: skip
+    )
     n_trees: int = setting(
-        100, "Trees", "The size of the extra-trees ensemble.",
-        bounds=(10, 1000), step=10, group="Training",
-    )  # fmt: skip
+        100,
+        "Trees",
+        "The size of the extra-trees ensemble.",
+        bounds=(10, 1000),
+        step=10,
+        group="Training",
+    )
     n_neighbours: int = setting(5, "Neighbours", "The k of kNN.", bounds=(1, 50), group="Training")
     svm_c: float = setting(
-        1.0, "SVM cost", "Higher fits the training windows more closely.",
-        bounds=(0.01, 100), step=0.5, group="Training",
-    )  # fmt: skip
+        1.0,
+        "SVM cost",
+        "Higher fits the training windows more closely.",
+        bounds=(0.01, 100),
+        step=0.5,
+        group="Training",
+    )
     confidence: float = setting(
-        0.25, "C4.5 confidence", "Lower prunes the tree harder.",
-        bounds=(0.01, 0.5), step=0.01, group="Training",
-    )  # fmt: skip
+        0.25,
+        "C4.5 confidence",
+        "Lower prunes the tree harder.",
+        bounds=(0.01, 0.5),
+        step=0.01,
+        group="Training",
+    )
 
     filter: bool = filter_setting()
     high_pass_hz: float = high_pass_setting(0.5)
@@ -154,16 +207,23 @@ class SeizureSettings(Settings):
         "50 and 60 Hz", "Notch", "The mains hum to remove, with its harmonics.", group="Filter"
     )
     resample_hz: float = setting(
-        128.0, "Model rate",
+        128.0,
+        "Model rate",
         "Faster recordings are resampled to this rate, since the rate decides which rhythm lands "
         "in which IMF. Off uses the slowest recording's rate.",
-        unit="Hz", bounds=(0, 2048), step=1, zero="off", smallest=16, group="Filter",
-    )  # fmt: skip
+        unit="Hz",
+        bounds=(0, 2048),
+        step=1,
+        zero="off",
+        smallest=16,
+        group="Filter",
+    )
 
     seizure_labels: tuple[str, ...] = setting(
-        (), "Other seizure labels",
+        (),
+        "Other seizure labels",
         "Annotations or conditions that also mean a seizure, besides seizure, sz and ictal.",
-    )  # fmt: skip
+    )
     label_meanings: tuple[str, ...] = meanings_setting("seizure")
     seed: int = seed_setting()
 

@@ -75,10 +75,15 @@ class Training(SeizureResult):
         if settings.channels:
             layout = replace(layout, channels=self.windows[0].channels)
         return Model(
-            self.extraction, layout, classifier, profile, settings.amplitude == "relative",
-            settings.threshold, settings.min_windows,
+            self.extraction,
+            layout,
+            classifier,
+            profile,
+            settings.amplitude == "relative",
+            settings.threshold,
+            settings.min_windows,
             simulated=any(getattr(source, "simulated", False) for source in self.sources),
-        )  # fmt: skip
+        )
 
     def detector(self, recording: int, time: float) -> tuple[Model, bool]:
         own = np.flatnonzero(self.dataset.owner == recording)

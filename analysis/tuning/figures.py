@@ -52,20 +52,33 @@ def _curve(axis: Axis, scores: Array, score: Number, current: Any) -> go.Figure:
     hover = [plotly_text(f"{at}: {score.show(y)}") for at, y in zip(labels, mean, strict=True)]
     data = [
         go.Scatter(
-            x=np.r_[x[known], x[known][::-1]], y=np.r_[low[known], high[known][::-1]],
-            fill="toself", mode="none", fillcolor=faded(BLUE, 0.15), hoverinfo="skip",
+            x=np.r_[x[known], x[known][::-1]],
+            y=np.r_[low[known], high[known][::-1]],
+            fill="toself",
+            mode="none",
+            fillcolor=faded(BLUE, 0.15),
+            hoverinfo="skip",
             visible=axis.numeric,
         ),
         go.Scatter(
-            x=np.tile(x, len(scores)), y=scores.ravel(), mode="markers", hoverinfo="skip",
+            x=np.tile(x, len(scores)),
+            y=scores.ravel(),
+            mode="markers",
+            hoverinfo="skip",
             marker={"color": faded(BLUE, 0.45), "size": 6},
         ),
         go.Scatter(
-            x=x, y=mean, mode="lines+markers" if axis.numeric else "markers",
-            line_color=BLUE, marker_size=13, unselected={"marker": {"opacity": 1}},
-            customdata=list(range(len(x))), text=hover, hoverinfo="text",
+            x=x,
+            y=mean,
+            mode="lines+markers" if axis.numeric else "markers",
+            line_color=BLUE,
+            marker_size=13,
+            unselected={"marker": {"opacity": 1}},
+            customdata=list(range(len(x))),
+            text=hover,
+            hoverinfo="text",
         ),
-    ]  # fmt: skip
+    ]
     if best := best_point(scores, score):
         star = {"symbol": "star", "size": 20, "color": ORANGE}
         data.append(
@@ -80,10 +93,16 @@ def _curve(axis: Axis, scores: Array, score: Number, current: Any) -> go.Figure:
     at = current if axis.numeric else [*axis.values, current].index(current)
     if x[0] <= at <= x[-1]:
         drawing.add_shape(
-            type="line", x0=at, x1=at, yref="paper", y0=0, y1=1, layer="below",
+            type="line",
+            x0=at,
+            x1=at,
+            yref="paper",
+            y0=0,
+            y1=1,
+            layer="below",
             line={"color": GREY, "dash": "dot"},
             label={"text": " in use", "textposition": "end", "textangle": 0, "yanchor": "bottom"},
-        )  # fmt: skip
+        )
     return drawing
 
 
@@ -95,17 +114,28 @@ def _cells(axes: tuple[Axis, ...], scores: Array, score: Number) -> go.Figure:
         text[cell] = score.show(mean[cell]) + spread * (len(scores) > 1)
     columns, rows = ([axis.spec.to_text(value) for value in axis.values] for axis in axes)
     drawing = heat_map(
-        mean, rows, columns, x=axes[0].title, y=axes[1].title, unit=score.label,
-        text=text.tolist(), height=130 + 56 * len(rows),
-    )  # fmt: skip
+        mean,
+        rows,
+        columns,
+        x=axes[0].title,
+        y=axes[1].title,
+        unit=score.label,
+        text=text.tolist(),
+        height=130 + 56 * len(rows),
+    )
     # Streamlit reports clicks on markers only.
     row, column = np.indices(mean.shape).reshape(2, -1)
     drawing.update_traces(hoverinfo="skip", hovertemplate=None)
     drawing.add_scatter(
-        x=column, y=row, mode="markers", marker={"size": 48, "symbol": "square", "opacity": 0},
-        selected={"marker": {"opacity": 0}}, customdata=(column * len(rows) + row).tolist(),
-        hoverinfo="none", showlegend=False,
-    )  # fmt: skip
+        x=column,
+        y=row,
+        mode="markers",
+        marker={"size": 48, "symbol": "square", "opacity": 0},
+        selected={"marker": {"opacity": 0}},
+        customdata=(column * len(rows) + row).tolist(),
+        hoverinfo="none",
+        showlegend=False,
+    )
     drawing.update_xaxes(range=[-0.5, len(columns) - 0.5])
     drawing.update_yaxes(range=[len(rows) - 0.5, -0.5], autorange=False)
     if best := best_point(scores, score):

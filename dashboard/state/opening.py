@@ -46,9 +46,12 @@ def take_files(
                     context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
 
     st.file_uploader(
-        label, accept_multiple_files="directory" if folder else True,
-        key=key, help=help, on_change=taken,
-    )  # fmt: skip
+        label,
+        accept_multiple_files="directory" if folder else True,
+        key=key,
+        help=help,
+        on_change=taken,
+    )
 
 
 def uploader(label: str, *, folder: bool = False) -> None:

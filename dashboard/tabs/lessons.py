@@ -42,11 +42,13 @@ def choose() -> Method:
     with st.sidebar:
         st.subheader("Lessons", anchor=False)
         st.radio(
-            "Experiment", methods, help="Each takes a few minutes, and runs on simulated EEG.",
+            "Experiment",
+            methods,
+            help="Each takes a few minutes, and runs on simulated EEG.",
             format_func=lambda slug: methods[slug].lesson.question,
             captions=[method.title for method in methods.values()],
             **mirror("lessons.which", slug, partial(tabs.__setitem__, "lessons")),
-        )  # fmt: skip
+        )
     return methods[slug]
 
 

@@ -39,9 +39,12 @@ def control(
     elif spec.kind is tuple:
         options = list(dict.fromkeys([*(channels if spec.channels else ()), *value]))
         st.multiselect(
-            title, options, help=help, accept_new_options=not spec.channels,
+            title,
+            options,
+            help=help,
+            accept_new_options=not spec.channels,
             **mirror(key, list(value), change),
-        )  # fmt: skip
+        )
     elif spec.kind is str:
         st.text_input(title, help=help, **mirror(key, value, change))
     else:

@@ -20,18 +20,24 @@ from dashboard.widgets.display import download, download_all
 @st.fragment
 def share_menu(run: Run) -> None:
     menu = st.popover(
-        "Share", icon=":material/share:", type="primary", width="stretch",
-        key="share", on_change="rerun",
-    )  # fmt: skip
+        "Share",
+        icon=":material/share:",
+        type="primary",
+        width="stretch",
+        key="share",
+        on_change="rerun",
+    )
     if not menu.open:
         return
     run = replace(run, notes=workspace().notes.get(run.analysis.method, ""))
     with menu, st.container(width=460):
         identify = st.toggle(
-            "Keep the patient's details and the date", key="identify", persist_state="session",
+            "Keep the patient's details and the date",
+            key="identify",
+            persist_state="session",
             help="Off, name, id, birthday and recording date are left out of EEG and projects. "
             "File names and annotations are never changed.",
-        )  # fmt: skip
+        )
         report, link, project, script, data = st.tabs(
             ["Report", "Link", "Project", "Script", "Data"]
         )
@@ -50,9 +56,10 @@ def share_menu(run: Run) -> None:
 def _report(run: Run) -> None:
     notes, name = workspace().notes, run.analysis.method
     st.text_area(
-        "Your notes", help="Printed near the top of the report, and saved in the project.",
+        "Your notes",
+        help="Printed near the top of the report, and saved in the project.",
         **mirror(f"{name}.notes", run.notes, lambda text: notes.update({name: text})),
-    )  # fmt: skip
+    )
     help = "One file that opens offline: figures, tables, settings and a methods paragraph."
 
     def build() -> str:  # notes typed just before the click arrive after this menu was drawn
@@ -72,9 +79,11 @@ def _link(run: Run) -> None:
 def save_project(identify: bool) -> None:
     space = workspace()
     recordings = bool(space.study.files) and st.toggle(
-        "Include the recordings", key="project.recordings", persist_state="session",
+        "Include the recordings",
+        key="project.recordings",
+        persist_state="session",
         help="Without them the project is small, and asks for the same files when it is opened.",
-    )  # fmt: skip
+    )
 
     def build() -> bytes:
         project = Project(space.study, tuple(map(space.analysis, NAMES)), space.notes)
@@ -120,8 +129,13 @@ def _data(run: Run, identify: bool) -> None:
         )
         download("This file", name, files[name], "The file chosen above.")
     st.segmented_control(
-        "Figures", ("SVG", "PNG"), default="SVG", required=True, key="figure_format",
-        persist_state="session", on_change=st.rerun,
+        "Figures",
+        ("SVG", "PNG"),
+        default="SVG",
+        required=True,
+        key="figure_format",
+        persist_state="session",
+        on_change=st.rerun,
         help="The camera button above any figure saves it in this format.",
-    )  # fmt: skip
+    )
     st.caption("Point at a figure and press its camera button.")

@@ -79,10 +79,13 @@ def method_settings(method: Method, recordings: Sequence[Recording]) -> None:
 
     st.subheader("Settings", anchor=False)
     st.segmented_control(
-        "Preset", PRESETS, required=True, width="stretch",
+        "Preset",
+        PRESETS,
+        required=True,
+        width="stretch",
         help="**paper** is the method as published. **recommended** improves on it.",
         **mirror(f"{method.name}.preset", preset, use_preset),
-    )  # fmt: skip
+    )
     if changed := settings.differences(settings.preset(preset)):
         specs = settings.specs()
         names = [

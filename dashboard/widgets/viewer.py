@@ -57,24 +57,38 @@ def scroll(
     place, size, *gain = st.columns([5, 1.7, 1.7] if scaled else [5, 1.3])
     state.setdefault(f"{key}.length", min(LENGTHS, key=lambda option: abs(option - length)))
     length = size.selectbox(
-        "Window (s)", LENGTHS, key=f"{key}.length", persist_state="session",
+        "Window (s)",
+        LENGTHS,
+        key=f"{key}.length",
+        persist_state="session",
         help="How many seconds are in view.",
-    )  # fmt: skip
+    )
     first = float(file_time(0.0, origins))
     last = float(file_time(math.ceil(max(duration - length, 0) * 10) / 10, origins))
     wanted = float(min(max(state.get(f"{key}.start", file_time(start, origins)), first), last))
     if state.get(f"{key}.start") != wanted:
         state[f"{key}.start"] = wanted
     start = place.slider(
-        "Start (s)", first, max(last, first + 0.1), step=0.1, format="%.1f", disabled=last == first,
-        key=f"{key}.start", persist_state="session", help="Drag to scroll through the recording.",
-    )  # fmt: skip
+        "Start (s)",
+        first,
+        max(last, first + 0.1),
+        step=0.1,
+        format="%.1f",
+        disabled=last == first,
+        key=f"{key}.start",
+        persist_state="session",
+        help="Drag to scroll through the recording.",
+    )
     scale = 0
     if scaled:
         scale = gain[0].selectbox(
-            "Scale (µV)", SCALES, format_func=lambda value: str(value or "auto"),
-            key=f"{key}.scale", persist_state="session", help="The voltage between two rows.",
-        )  # fmt: skip
+            "Scale (µV)",
+            SCALES,
+            format_func=lambda value: str(value or "auto"),
+            key=f"{key}.scale",
+            persist_state="session",
+            help="The voltage between two rows.",
+        )
     return View(own_time(start, origins), min(length, duration), scale or None)
 
 
@@ -141,8 +155,11 @@ def mark_spans(
     frame = st.data_editor(
         pd.DataFrame(rows, columns=["Start (s)", "End (s)"], dtype=float),
         column_config={"Start (s)": seconds, "End (s)": seconds},
-        num_rows="dynamic", hide_index=True, key=key, width=420,
-    )  # fmt: skip
+        num_rows="dynamic",
+        hide_index=True,
+        key=key,
+        width=420,
+    )
     st.caption("Type in the last row to add a span; select a row and press Delete to remove it.")
     typed = [(float(a), float(b)) for a, b in frame.dropna().itertuples(index=False)]
     backwards = [(a, b) for a, b in typed if b <= a]

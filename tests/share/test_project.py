@@ -35,9 +35,10 @@ def analysis(method, **changes):
 def project(tmp_path):
     files = map(File.of, read_study_table(write_study(tmp_path / "here", "ocular")))
     study = Study(
-        tuple(files), preprocessing=Preprocessing(crop_start_s=2),
+        tuple(files),
+        preprocessing=Preprocessing(crop_start_s=2),
         cleaning=(analysis("ocular"), analysis("muscle", seed=2)),
-    )  # fmt: skip
+    )
     study = study.edited(0, channels={"O1": {"bad": True}}, labels=((5, 4, "seizure"),))
     study = study.edited(1, condition="after", bad_spans=((10, 1, "BAD_marked"),))
     return Project(study, tuple(analysis(name, seed=5) for name in NAMES), {"muscle": "Größe <b>"})
@@ -114,8 +115,11 @@ def test_a_version_1_project_opens_whole(tmp_path):
     """The file holds simulated EEG. It stands for what users saved: never write it again."""
     project = read_project(VERSION_1, tmp_path)
     assert [(one.method, one.settings.seed) for one in project.analyses] == [
-        ("microstates", 1), ("muscle", 2), ("ocular", 3), ("seizure", 4),
-    ]  # fmt: skip
+        ("microstates", 1),
+        ("muscle", 2),
+        ("ocular", 3),
+        ("seizure", 4),
+    ]
     assert project.notes == {"microstates": "Saved as format 1."}
     assert [done.method for done in project.study.cleaning] == ["ocular", "muscle"]
     (recording,) = project.study.recordings()

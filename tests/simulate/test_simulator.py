@@ -14,9 +14,12 @@ def test_dipole_maps_agree_with_mnes_forward_model():
     recording = simulate_rest(Simulation(n_channels=32), duration=1)
     locations, moments = head.cortex(np.random.default_rng(0), 6)
     sphere = mne.make_sphere_model(
-        (0, 0, 0), HEAD_RADIUS, relative_radii=(head.BRAIN, head.SKULL, 1),
-        sigmas=(1, head.SKULL_CONDUCTIVITY, 1), verbose="error",
-    )  # fmt: skip
+        (0, 0, 0),
+        HEAD_RADIUS,
+        relative_radii=(head.BRAIN, head.SKULL, 1),
+        sigmas=(1, head.SKULL_CONDUCTIVITY, 1),
+        verbose="error",
+    )
     ones = np.ones(len(locations))
     dipoles = mne.Dipole(np.arange(len(ones)), locations * HEAD_RADIUS, ones, moments, ones)
     forward, _ = mne.make_forward_dipole(dipoles, sphere, recording.to_mne().info, verbose="error")

@@ -38,8 +38,10 @@ def test_each_point_is_the_run_that_it_stands_for(steps):
 
 def test_the_spread_may_be_over_recordings(steps):
     sweep = Sweep(STUDY, ANALYSIS, (replace(K, values=(4,)),), "recordings", 4)
-    alone = [replace(ANALYSIS, settings=ANALYSIS.settings.replace(k=4)).run([one]).scores()[0]
-             for one in STUDY.recordings()]  # fmt: skip
+    alone = [
+        replace(ANALYSIS, settings=ANALYSIS.settings.replace(k=4)).run([one]).scores()[0]
+        for one in STUDY.recordings()
+    ]
     scores = sweep.scores(outcomes_of(sweep), alone[0].label)
     assert scores.ravel().tolist() == [number.value for number in alone]
 
@@ -74,7 +76,8 @@ def test_a_comparison_lists_what_differs_and_nothing_else(steps):
     noisy = replace(STUDY, simulation=SMALL.replace(noise=3))
     pins = {"pinned": pin(STUDY, k=4), "current": pin(noisy, k=2)}
     assert setting_differences(pins).to_numpy().tolist() == [
-        [K.spec.label, "4", "2"], ["Simulator: Noise", "1 ×", "3 ×"],
-    ]  # fmt: skip
+        [K.spec.label, "4", "2"],
+        ["Simulator: Noise", "1 ×", "3 ×"],
+    ]
     truth = ANALYSIS.run(STUDY.recordings()).scores()[0].label
     assert number_differences(pins).set_index("Number")["Better"][truth] == "pinned"

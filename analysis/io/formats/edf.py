@@ -141,10 +141,17 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
         for kind, one in zip(types, named, strict=True)
     ]
     signals = Signals(
-        header.format, labels, sfreq, header.n_records * size, fetch, fields["unit"], types,
-        notes=notes + _length_notes(header), patient=_patient(header),
+        header.format,
+        labels,
+        sfreq,
+        header.n_records * size,
+        fetch,
+        fields["unit"],
+        types,
+        notes=notes + _length_notes(header),
+        patient=_patient(header),
         header=_kept(header, fields),
-    )  # fmt: skip
+    )
     onsets, spans, remarks = read_annotations(header, options.encoding)
     if len(onsets) == header.n_records and header.format.endswith("+D"):
         jumps = np.abs(np.diff(onsets, prepend=-np.inf) - header.record_s) > 1 / sfreq

@@ -26,10 +26,15 @@ def read_xdf(path: Path, options: ReadOptions) -> Signals:
     stated = float(_first(stream["info"], "nominal_srate") or 0)
     sfreq, origins, notes = settle_rate(path.name, options.sfreq, stated, times)
     signals = Signals(
-        "XDF", [_first(c, "label") or f"Ch{i + 1}" for i, c in enumerate(channels)], sfreq,
-        data.shape[1], from_array(data), [_first(c, "unit") for c in channels], all_eeg=True,
+        "XDF",
+        [_first(c, "label") or f"Ch{i + 1}" for i, c in enumerate(channels)],
+        sfreq,
+        data.shape[1],
+        from_array(data),
+        [_first(c, "unit") for c in channels],
+        all_eeg=True,
         notes=notes,
-    )  # fmt: skip
+    )
     signals.mark_gaps(origins)
     if "footer" not in stream and _ends_within_a_chunk(path):
         signals.notes.append(Doubt(f"The file is truncated: it ends in mid-stream. {COPY_AGAIN}"))

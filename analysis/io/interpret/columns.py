@@ -90,9 +90,16 @@ def to_signals(
     in_microvolts = re.search(r"(?i)OpenBCI|microvolts|\b[uµ]V\b|headset type", preamble)
     units = ["uV" if in_microvolts and c in eeg and "V" not in c.label else "" for c in kept]
     signals = Signals(
-        form, labels, sfreq, data.shape[1], from_array(data), units, types, all_eeg=True,
+        form,
+        labels,
+        sfreq,
+        data.shape[1],
+        from_array(data),
+        units,
+        types,
+        all_eeg=True,
         notes=notes + remarks,
-    )  # fmt: skip
+    )
     signals.mark_gaps(origins)
     sample_of = np.cumsum(np.r_[0, is_sample]) / sfreq
     signals.annotations = [

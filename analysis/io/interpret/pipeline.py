@@ -44,13 +44,20 @@ def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Sour
     middles = np.abs(np.median(np.nan_to_num(np.hstack(probes)[eeg]), axis=1))
     return Source(
         fetch=lambda start, stop: signals.fetch(start, stop) * factors[:, None],
-        sfreq=signals.sfreq, n_samples=signals.n_samples, channels=channels,
-        annotations=tuple(sorted(signals.annotations)), breaks=tuple(signals.breaks),
-        origins=signals.origins, name=name, format=signals.format, notes=tuple(notes),
-        patient=signals.patient, header=_header(signals, channels, options),
+        sfreq=signals.sfreq,
+        n_samples=signals.n_samples,
+        channels=channels,
+        annotations=tuple(sorted(signals.annotations)),
+        breaks=tuple(signals.breaks),
+        origins=signals.origins,
+        name=name,
+        format=signals.format,
+        notes=tuple(notes),
+        patient=signals.patient,
+        header=_header(signals, channels, options),
         bridge_ms=options.bridge_ms,
         offset=bool(eeg and ((middles * factors[eeg] > 500) & (middles > 10 * level[eeg])).any()),
-    )  # fmt: skip
+    )
 
 
 def _header(signals: Signals, channels: Sequence[Channel], options: ReadOptions) -> Header:

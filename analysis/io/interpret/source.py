@@ -71,7 +71,19 @@ class Source:
         eeg = [i for i, c in enumerate(self.channels) if c.type == "eeg" and not c.bad]
         spans, notes = mend(data, eeg, self.sfreq, self.bridge_ms, offset=self.offset)
         return Recording(
-            data, self.sfreq, self.channels, part.annotations, (*part.breaks, *spans), part.labels,
-            part.origins, self.name, self.subject, self.condition, self.format,
-            (*self.notes, *notes), self.patient, header=self.header, file_end=part.file_end,
-        )  # fmt: skip
+            data,
+            self.sfreq,
+            self.channels,
+            part.annotations,
+            (*part.breaks, *spans),
+            part.labels,
+            part.origins,
+            self.name,
+            self.subject,
+            self.condition,
+            self.format,
+            (*self.notes, *notes),
+            self.patient,
+            header=self.header,
+            file_end=part.file_end,
+        )

@@ -90,11 +90,13 @@ def _table_rows(path: Path) -> list[StudyRow]:
         )
     return [
         StudyRow(
-            place(row[file]), text(subject, row), text(condition, row),
+            place(row[file]),
+            text(subject, row),
+            text(condition, row),
             place(row[labels]) if labels and row[labels] else None,
         )
         for row in table.to_dict("records")
-    ]  # fmt: skip
+    ]
 
 
 def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[StudyRow]:

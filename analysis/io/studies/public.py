@@ -28,7 +28,10 @@ class PublicSet:
 
 PUBLIC_SETS = (
     PublicSet(
-        "eyes", "Eyes open and closed", "for microstates and eye artifacts", 21,
+        "eyes",
+        "Eyes open and closed",
+        "for microstates and eye artifacts",
+        21,
         "8 subjects, 64 channels. EEG Motor Movement/Imagery 1.0.0: Schalk et al. 2004, on "
         "PhysioNet. ODC-By.",
         "eegmmidb/1.0.0",
@@ -39,7 +42,10 @@ PUBLIC_SETS = (
         ),
     ),
     PublicSet(
-        "arithmetic", "Rest and mental arithmetic", "for microstates and muscle artifacts", 31,
+        "arithmetic",
+        "Rest and mental arithmetic",
+        "for microstates and muscle artifacts",
+        31,
         "6 subjects, 19 channels. EEG During Mental Arithmetic Tasks 1.0.0: Zyma et al. 2019, on "
         "PhysioNet. ODC-By.",
         "eegmat/1.0.0",
@@ -50,14 +56,17 @@ PUBLIC_SETS = (
         ),
     ),
     PublicSet(
-        "chbmit", "A patient with epilepsy", "for seizures", 127,
+        "chbmit",
+        "A patient with epilepsy",
+        "for seizures",
+        127,
         "Three hours of chb01, with a seizure in each. CHB-MIT Scalp EEG 1.0.0: Shoeb 2009, on "
         "PhysioNet. ODC-By.",
         "chbmit/1.0.0",
         tuple((f"chb01/chb01_{hour:02}.edf", "chb01", "") for hour in (3, 4, 15)),
         "chb01/chb01-summary.txt",
     ),
-)  # fmt: skip
+)
 
 
 def fetch(chosen: PublicSet, server: str = PHYSIONET) -> list[StudyRow]:

@@ -56,11 +56,13 @@ def _traces(
         go.Scatter(
             x=np.linspace(0, 100, len(row), dtype=np.float32),
             y=(0.6 * row - place).astype(np.float32),
-            mode="lines", hoverinfo="skip", showlegend=False,
+            mode="lines",
+            hoverinfo="skip",
+            showlegend=False,
             line={"color": COLOURS[kind], "width": 1.5 if place else 3},
         )
         for place, (row, kind) in enumerate(zip(rows, names, strict=True))
-    ]  # fmt: skip
+    ]
     votes = [f"{label}, {w:.0%}" for label, w in zip(_labels(nearest), weights, strict=False)]
     ticks = named_ticks([f"IC {at[1]}", *votes], range(0, -len(rows), -1))
     drawing = figure(
@@ -102,22 +104,35 @@ def _features(features: Array, nearest: Library, library: Library) -> Chart:
     cases = zip(_labels(nearest), nearest.features, nearest.classes, strict=True)
     dots = [
         go.Scatter(
-            x=normalised(values, library), y=rows, mode="markers", name=label, text=values,
-            marker={"color": COLOURS[CLASSES[kind]], "size": 9, "opacity": 0.7}, showlegend=False,
+            x=normalised(values, library),
+            y=rows,
+            mode="markers",
+            name=label,
+            text=values,
+            marker={"color": COLOURS[CLASSES[kind]], "size": 9, "opacity": 0.7},
+            showlegend=False,
             hovertemplate="%{text:.3g}",
         )
         for label, values, kind in cases
-    ]  # fmt: skip
+    ]
     ours = go.Scatter(
-        x=normalised(features, library), y=rows, mode="markers", name="this component",
-        text=features, hovertemplate="%{text:.3g}", showlegend=False,
+        x=normalised(features, library),
+        y=rows,
+        mode="markers",
+        name="this component",
+        text=features,
+        hovertemplate="%{text:.3g}",
+        showlegend=False,
         marker={"symbol": "diamond-open", "size": 14, "color": GREY, "line": {"width": 2.5}},
-    )  # fmt: skip
+    )
     drawing = figure(
-        [*dots, ours], "Value (0 to 1 is the library's range)", height=_height(len(names)),
+        [*dots, ours],
+        "Value (0 to 1 is the library's range)",
+        height=_height(len(names)),
         yaxis=named_ticks(names) | {"range": [len(names) - 0.5, -0.5], "showgrid": True},
-        xaxis={"autorangeoptions": {"include": [0, 1]}, "zeroline": False}, margin={"t": 10},
-    )  # fmt: skip
+        xaxis={"autorangeoptions": {"include": [0, 1]}, "zeroline": False},
+        margin={"t": 10},
+    )
     caption = "The diamond is the component and the dots are its cases. A row without a diamond "
     return Chart("Features", drawing, caption + "could not be measured, and does not count.")
 
@@ -126,9 +141,13 @@ def _parts(parts: Array, nearest: Library) -> Chart:
     names, percent = FEATURES[nearest.feature_set], 100 * parts
     columns = [f"case {rank + 1}: {total:.1f}" for rank, total in enumerate(percent.sum(axis=1))]
     drawing = heat_map(
-        percent.T, names, columns, x="Case, and its distance (% of the range)",
-        text=[[f"{part:.1f}" for part in row] for row in percent.T], height=_height(len(names)),
-    )  # fmt: skip
+        percent.T,
+        names,
+        columns,
+        x="Case, and its distance (% of the range)",
+        text=[[f"{part:.1f}" for part in row] for row in percent.T],
+        height=_height(len(names)),
+    )
     drawing.update_traces(textfont_size=12)
     caption = "A column adds up to that case's distance. Dark cells are where the two differ most."
     return Chart("Each feature's part in the distance", drawing, caption)

@@ -60,17 +60,25 @@ def library_embedding(
     drawing.add_traces(
         [
             go.Scatter(
-                x=x, y=y, mode="markers", customdata=ours.tolist(), showlegend=False,
+                x=x,
+                y=y,
+                mode="markers",
+                customdata=ours.tolist(),
+                showlegend=False,
                 marker=marker | {"color": [COLOURS[CLASSES[c]] for c in flat[ours]]},
                 text=["epoch {}, IC {}".format(*divmod(i, classes.shape[1])) for i in ours],
-                hoverinfo="text", unselected={"marker": {"opacity": 1}},
+                hoverinfo="text",
+                unselected={"marker": {"opacity": 1}},
             ),
             go.Scatter(
-                x=[None], y=[None], mode="markers", name="this recording",
+                x=[None],
+                y=[None],
+                mode="markers",
+                name="this recording",
                 marker=marker | {"color": GREY},
             ),
         ]
-    )  # fmt: skip
+    )
     caption = (
         f"Dots are {len(cases):,} of the library's {len(library):,} cases; diamonds are "
         f"{len(ours):,} of the {len(live):,} components of {components.recording.name}, drawn "

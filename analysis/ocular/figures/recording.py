@@ -60,9 +60,14 @@ def component_maps(components: Components, classes: Array, epoch: int) -> Chart:
         titles.append(f"IC {component}" + f": {name}{share}" * bool(len(ocular)))
         tints.append(COLOURS[name] if len(ocular) else GREY)
     drawing = scalp_maps(
-        decomposition.maps(epoch), eeg.positions, eeg.names, titles, title_colours=tints,
-        columns=7, size=170,
-    )  # fmt: skip
+        decomposition.maps(epoch),
+        eeg.positions,
+        eeg.names,
+        titles,
+        title_colours=tints,
+        columns=7,
+        size=170,
+    )
     caption = "Strongest first. Eye components lie at the front: even for blinks, left against "
     caption += "right for sideways movements."
     if decomposition.by_epoch:
@@ -107,11 +112,15 @@ def class_grid(
         sure = vote.shares[epochs, rows, vote.classes[epochs, rows]]
         notes = zip(components.seconds[epochs, 0], vote.classes[epochs, rows], sure, strict=True)
         return go.Scatter(
-            x=epochs.tolist(), y=rows.tolist(), mode="markers", name=name, marker=marker,
+            x=epochs.tolist(),
+            y=rows.tolist(),
+            mode="markers",
+            name=name,
+            marker=marker,
             text=[f"{t:.0f} s: {CLASSES[c]}, {share:.0%} of the vote" for t, c, share in notes],
             hovertemplate="IC %{y} at %{text}<extra></extra>",
             unselected={"marker": {"opacity": marker.get("opacity", 1)}},
-        )  # fmt: skip
+        )
 
     data = [
         marks(
@@ -134,12 +143,16 @@ def class_grid(
     epochs = range(first, min(first + GRID_EPOCHS, total))
     ticks = epochs[:: 1 + len(epochs) // 21]
     drawing = figure(
-        data, "Start of the epoch (s)", "Component", 120 + n * (size + 4), shapes=shapes,
+        data,
+        "Start of the epoch (s)",
+        "Component",
+        120 + n * (size + 4),
+        shapes=shapes,
         xaxis=named_ticks([f"{components.seconds[e, 0]:.0f}" for e in ticks], ticks)
         | {"range": [first - 0.6, epochs[-1] + 0.6], "fixedrange": True},
         yaxis=named_ticks([f"IC {component}" for component in range(n)])
         | {"range": [n - 0.4, -0.6], "fixedrange": True},
-    )  # fmt: skip
+    )
     caption = "Each square is one decision."
     if components.decomposition.by_epoch:
         caption += " Every epoch has its own ICA, so a row is a rank of size, not one source."

@@ -36,15 +36,22 @@ def share_found(evaluation: Evaluation) -> Chart:
         table = table.sort_values("share_found")
     counts = [f"{found} of {n}" for found, n in zip(table.found, table.ocular, strict=True)]
     bars = go.Bar(
-        y=100 * table.share_found, marker_color=RED, text=counts if named else None,
+        y=100 * table.share_found,
+        marker_color=RED,
+        text=counts if named else None,
         hovertext=[f"{plotly_text(r)}: {c}" for r, c in zip(table.recording, counts, strict=True)],
-        hoverinfo="text", width=0.6 if named else None,
-    )  # fmt: skip
+        hoverinfo="text",
+        width=0.6 if named else None,
+    )
     drawing = figure(
-        [bars], "Recording" if named else f"{len(table)} recordings, from worst to best",
-        "Ocular components found (%)", 320, yaxis={"range": [0, 102]}, margin={"t": 10},
+        [bars],
+        "Recording" if named else f"{len(table)} recordings, from worst to best",
+        "Ocular components found (%)",
+        320,
+        yaxis={"range": [0, 102]},
+        margin={"t": 10},
         xaxis=named_ticks(list(table.recording) if named else []),
-    )  # fmt: skip
+    )
     if (overall := evaluation.counts.sensitivity) is not None:
         drawing.add_hline(100 * overall, line={"color": GREY, "dash": "dash"})
     caption = "The dashed line is the sensitivity over all. Recordings with nothing to find are "

@@ -22,15 +22,22 @@ def live_timeline(track: Track, now: Array, probability: Array, alarm: Array, en
         threshold_line(track.threshold, start, end),
         go.Scatter(x=now, y=probability, mode="lines+markers", name="Probability", line=line),
         go.Scatter(
-            x=now[alarm], y=np.full(alarm.sum(), 1.11), mode="markers", name="Alarm",
+            x=now[alarm],
+            y=np.full(alarm.sum(), 1.11),
+            mode="markers",
+            name="Alarm",
             marker={"color": RED, "size": 11, "symbol": "triangle-down"},
         ),
-    ]  # fmt: skip
+    ]
     drawing = figure(
-        data, "Time (s)", "Probability of a seizure", 280,
-        xaxis={"range": [start, end + track.step_s]}, yaxis=PROBABILITY_AXIS,
+        data,
+        "Time (s)",
+        "Probability of a seizure",
+        280,
+        xaxis={"range": [start, end + track.step_s]},
+        yaxis=PROBABILITY_AXIS,
         legend={"traceorder": "normal"},
-    )  # fmt: skip
+    )
     return Chart("", drawing, "Each answer is drawn when its window ends, from the past alone.")
 
 
@@ -38,14 +45,24 @@ def stage_times(stages: Sequence[str], seconds: Array, step_s: float) -> Chart:
     """`seconds` is (windows, stages)."""
     typical = 1000 * np.median(seconds, axis=0)
     bars = go.Bar(
-        x=typical, y=list(stages), orientation="h", marker_color=BLUE, hoverinfo="skip",
-        texttemplate="%{x:.2f} ms", textposition="outside", cliponaxis=False,
-    )  # fmt: skip
+        x=typical,
+        y=list(stages),
+        orientation="h",
+        marker_color=BLUE,
+        hoverinfo="skip",
+        texttemplate="%{x:.2f} ms",
+        textposition="outside",
+        cliponaxis=False,
+    )
     drawing = figure(
-        [bars], "Median time for one window (ms)", "Stage", 240,
-        xaxis={"range": [0, 1.25 * typical.max()]}, yaxis={"autorange": "reversed"},
+        [bars],
+        "Median time for one window (ms)",
+        "Stage",
+        240,
+        xaxis={"range": [0, 1.25 * typical.max()]},
+        yaxis={"autorange": "reversed"},
         margin={"t": 10},
-    )  # fmt: skip
+    )
     caption = (
         f"A window takes {typical.sum():.1f} ms on one core of this machine, and the next is due "
         f"in {1000 * step_s:,.0f} ms."

@@ -63,10 +63,15 @@ def modes(windows: Mapping[str, Array], sfreq: float, start: float = 0.0) -> Cha
     scale |= {"y0": bottom - half, "y1": bottom + half, "line": {"color": GREY, "width": 3}}
     names = ["Signal", *(f"IMF {i}" for i in range(1, n_rows - 1)), "Residue"]
     drawing = figure(
-        lines, height=max(110 + 60 * n_rows, 320), showlegend=False, margin={"r": 64},
+        lines,
+        height=max(110 + 60 * n_rows, 320),
+        showlegend=False,
+        margin={"r": 64},
         yaxis=named_ticks(names, range(0, -n_rows, -1)) | {"range": [bottom - 0.7, 0.9]},
-        annotations=notes, shapes=[scale], **layout,
-    )  # fmt: skip
+        annotations=notes,
+        shapes=[scale],
+        **layout,
+    )
     caption = "The IMFs run from fast to slow, and with the residue they add up to the signal."
     return Chart("Intrinsic mode functions", drawing, caption)
 
@@ -82,10 +87,15 @@ def hilbert(windows: Mapping[str, Array], sfreq: float, top: float) -> Chart:
     dx = next(iter(windows.values())).shape[1] / sfreq / N_TIMES
     for panel, spectrum in enumerate(spectra):
         cells = go.Heatmap(
-            z=spectrum.astype(np.float32), x0=dx / 2, dx=dx, y0=edges[1] / 2, dy=edges[1],
-            coloraxis="coloraxis", zsmooth="best",
+            z=spectrum.astype(np.float32),
+            x0=dx / 2,
+            dx=dx,
+            y0=edges[1] / 2,
+            dy=edges[1],
+            coloraxis="coloraxis",
+            zsmooth="best",
             hovertemplate="%{x:.1f} s, %{y:.0f} Hz: %{z:.3g} µV<extra></extra>",
-        )  # fmt: skip
+        )
         drawing.add_trace(cells, 1, panel + 1)
     drawing.update_xaxes(title_text="Time (s)").update_annotations(font_size=14)
     bar = colour_bar("Amplitude (µV)")

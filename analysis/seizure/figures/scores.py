@@ -66,9 +66,13 @@ def curves(runs: Mapping[str, WindowScores]) -> Chart:
     drawing.add_scatter(x=[0, 1], y=[share] * 2, **chance, showlegend=False, row=1, col=2)
     drawing.update_xaxes(range=[-0.02, 1.02]).update_yaxes(range=[-0.02, 1.04])
     styled(
-        drawing, "1 − specificity", "Sensitivity", 400,
-        xaxis2_title_text="Recall (sensitivity)", yaxis2_title_text="Precision",
-    )  # fmt: skip
+        drawing,
+        "1 − specificity",
+        "Sensitivity",
+        400,
+        xaxis2_title_text="Recall (sensitivity)",
+        yaxis2_title_text="Precision",
+    )
     caption = "Each curve tries every threshold, and the dot is the one in use. Higher is better."
     return Chart("ROC and precision–recall curves", drawing, caption)
 

@@ -81,10 +81,14 @@ def timeline(track: Track, selected: int | None = None) -> Chart:
             | {"marker": {"symbol": "circle-open", "size": 16, "color": RED, "line": {"width": 2}}}
         )
     drawing = figure(
-        data, "Time (s)", "Probability of a seizure", 340,
-        xaxis={"range": [track.start, track.stop]}, yaxis=PROBABILITY_AXIS,
+        data,
+        "Time (s)",
+        "Probability of a seizure",
+        340,
+        xaxis={"range": [track.start, track.stop]},
+        yaxis=PROBABILITY_AXIS,
         legend={"traceorder": "normal"},
-    )  # fmt: skip
+    )
     caption = (
         f"Each dot is a {track.window_s:g} s window; {track.min_windows} in a row at or above the "
         "threshold make an event."
@@ -129,10 +133,14 @@ def overview(tracks: Sequence[Track]) -> Chart:
         )
     ticks = named_ticks([tracks[i].name[-28:] for i in shown], 0.4 - np.arange(len(shown)))
     drawing = figure(
-        data, "Time (s)", "Recording", max(120 + 44 * len(shown), 240),
-        xaxis={"range": [start, stop]}, yaxis=ticks | {"range": [0.9 - len(shown), 1]},
+        data,
+        "Time (s)",
+        "Recording",
+        max(120 + 44 * len(shown), 240),
+        xaxis={"range": [start, stop]},
+        yaxis=ticks | {"range": [0.9 - len(shown), 1]},
         legend={"traceorder": "normal"},
-    )  # fmt: skip
+    )
     caption = "Each row is one recording's probability of a seizure, from 0 to 1."
     if len(shown) < len(scored):
         caption += f" Of {len(scored)}, the {len(shown)} with the most wrong or unlabelled calls."

@@ -34,10 +34,13 @@ def selected(page: MethodPage, index: int) -> tuple[int, int]:
 def _pick_epoch(page: MethodPage, index: int) -> int:
     one, (epoch, component) = page.result.components[index], selected(page, index)
     st.selectbox(
-        "Epoch", range(len(one.live)), format_func=lambda e: epoch_name(one, e), width=180,
+        "Epoch",
+        range(len(one.live)),
+        format_func=lambda e: epoch_name(one, e),
+        width=180,
         help="The stretch of the recording that is shown.",
         **mirror("ocular.epoch", epoch, lambda new: select(page, index, new, component)),
-    )  # fmt: skip
+    )
     return epoch
 
 
@@ -61,10 +64,13 @@ def decisions(page: MethodPage) -> None:
         epoch = _pick_epoch(page, index)
         one, component = page.result.components[index], selected(page, index)[1]
         st.selectbox(
-            "Component", range(one.live.shape[1]), format_func="IC {}".format, width=140,
+            "Component",
+            range(one.live.shape[1]),
+            format_func="IC {}".format,
+            width=140,
             help="Or click a square below.",
             **mirror("ocular.ic", component, lambda new: select(page, index, epoch, new)),
-        )  # fmt: skip
+        )
 
     def clicked(point: dict[str, Any]) -> None:
         select(page, index, int(point["x"]), int(point["y"]))
@@ -97,10 +103,12 @@ def explain(page: MethodPage, index: int, epoch: int, component: int) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.segmented_control(
-            f"Class of IC {component} in {epoch_name(one, epoch)}", CLASSES, required=True,
+            f"Class of IC {component} in {epoch_name(one, epoch)}",
+            CLASSES,
+            required=True,
             help="Choose another to correct it. The correction becomes a case in the library.",
             **mirror("ocular.class", name, lambda new: relabel(epoch, new)),
-        )  # fmt: skip
+        )
         help = f"Call this component {name} in all epochs."
         if not one.decomposition.by_epoch and st.button("Same in every epoch", help=help):
             relabel(np.flatnonzero(one.live[:, component]), name)
@@ -126,10 +134,13 @@ def clusters(page: MethodPage) -> None:
         suggested = CLASSES[cluster_name(classes[epoch, members])]
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.selectbox(
-                f"Cluster {number}: IC {listing(members, 12)}", CLASSES, CLASSES.index(suggested),
-                key=f"ocular.cluster.{index}.{epoch}.{number}.{suggested}", width=420,
+                f"Cluster {number}: IC {listing(members, 12)}",
+                CLASSES,
+                CLASSES.index(suggested),
+                key=f"ocular.cluster.{index}.{epoch}.{number}.{suggested}",
+                width=420,
                 help="The suggestion is the name that most of its members were given.",
-            )  # fmt: skip
+            )
             help = "Each of its components becomes a case with this name."
             if st.button("Confirm", key=f"ocular.confirm.{number}", help=help):
                 page.change(corrections=result.corrected(epoch, members, name, index).corrections)
@@ -147,9 +158,12 @@ def before_and_after(page: MethodPage) -> None:
     result, index = page.result, page.pick_recording()
     events = result.events[index]
     cleaning_viewer(
-        result.originals[index], result.cleaned[index], "ocular", spans=events,
+        result.originals[index],
+        result.cleaned[index],
+        "ocular",
+        spans=events,
         start=figures.busiest(events),
-    )  # fmt: skip
+    )
     how_it_works(
         r"The cleaned signal is $x-\sum_k a_k\,g_k(t)\,s_k(t)$, over the ocular components. With "
         "**whole epochs** the gate $g$ is 1 throughout each ocular epoch. With **where it occurs** "

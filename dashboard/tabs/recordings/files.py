@@ -71,7 +71,10 @@ def study_table(study: Study) -> None:
         st.rerun()
 
     st.data_editor(
-        table, key=key, on_change=changed, hide_index=True,
+        table,
+        key=key,
+        on_change=changed,
+        hide_index=True,
         disabled=[name for name in table if name not in ("subject", "condition", "close")],
         column_config={
             "subject": Column.TextColumn(help="Recordings of one subject are paired."),
@@ -80,7 +83,7 @@ def study_table(study: Study) -> None:
             "notes": Column.NumberColumn(help="What was assumed or repaired: see Reading."),
             "close": Column.CheckboxColumn(help="Take this recording out of the study."),
         },
-    )  # fmt: skip
+    )
     st.caption("Double-click a subject or a condition to change it.")
     for guess in guessed_design(recordings):
         message(guess.message.replace(f"with {STUDY_TABLE}", "in the table above"))
@@ -141,7 +144,11 @@ def channel_table(study: Study) -> None:
 
     with left:
         st.data_editor(
-            table, key=key, on_change=changed, hide_index=True, height=440,
+            table,
+            key=key,
+            on_change=changed,
+            hide_index=True,
+            height=440,
             disabled=list(table.columns[3:]),
             column_config={
                 "name": Column.TextColumn(help="A standard name, such as Cz, brings its position."),
@@ -151,7 +158,7 @@ def channel_table(study: Study) -> None:
                 "bad": Column.CheckboxColumn(help="A bad channel is left out of every analysis."),
                 "SD": Column.NumberColumn(help="Standard deviation of the unfiltered channel."),
             },
-        )  # fmt: skip
+        )
         if study.files:
             _positions(study, index if not everywhere else None)
     with right:
@@ -217,9 +224,11 @@ def reading(study: Study) -> None:
         st.markdown("#### Labels", anchors=False)
         help = "A table of spans, events.tsv, an annotation EDF, a CHB-MIT summary or TUH csv_bi."
         opening.take_files(
-            "Label file for this recording", "labels", help,
+            "Label file for this recording",
+            "labels",
+            help,
             lambda paths: _change_files(study, index, labels=paths[0]),
-        )  # fmt: skip
+        )
         if file.labels and st.button(
             markdown_text(f"Forget {file.labels.name}"), help="Use the annotations instead."
         ):

@@ -48,9 +48,10 @@ def _public_sets() -> public.PublicSet | None:
         st.markdown(f"**{markdown_text(one.title)}** · {markdown_text(one.suits)}")
         st.caption(markdown_text(one.credit))
         if st.button(
-            f"Download {one.megabytes:,.0f} MB and open", key=f"public.{one.key}",
+            f"Download {one.megabytes:,.0f} MB and open",
+            key=f"public.{one.key}",
             help="Fetched from physionet.org on this click, checked, and kept for next time.",
-        ):  # fmt: skip
+        ):
             chosen = one
     return chosen
 
@@ -74,10 +75,12 @@ def example_settings() -> None:
         space.study = replace(space.study, example=name if name in NAMES else "")
 
     st.selectbox(
-        "Simulated data", ["own", *NAMES], format_func=lambda n: NAMES.get(n, "Each page's own"),
+        "Simulated data",
+        ["own", *NAMES],
+        format_func=lambda n: NAMES.get(n, "Each page's own"),
         help="Choose one example to see it here and to use it on every page.",
         **mirror("example", space.study.example or "own", choose),
-    )  # fmt: skip
+    )
     sidebar.simulation()
 
 

@@ -119,9 +119,12 @@ def features(page: MethodPage) -> None:
         message("Where a recording has no labels, the classes are the model's own calls.", "info")
     area = st.container()
     chosen = st.multiselect(
-        "Features", names, key="seizure.features.shown", max_selections=12,
+        "Features",
+        names,
+        key="seizure.features.shown",
+        max_selections=12,
         help="Leave empty for the six that differ most.",
-    )  # fmt: skip
+    )
     with area:
         if chosen:
             columns = [names.index(name) for name in chosen]

@@ -68,15 +68,25 @@ def _choose_repeats(study: Study, analysis: Analysis, axes: tuple[Axis, ...]) ->
     key, n_recordings = f"tune.{analysis.method}", len(study.edits())
     spreads: list[Spread] = ["seeds", "recordings"] if n_recordings > 1 else ["seeds"]
     spread = st.selectbox(
-        "Spread over", spreads, width=180, key=f"{key}.spread", persist_state="session",
+        "Spread over",
+        spreads,
+        width=180,
+        key=f"{key}.spread",
+        persist_state="session",
         help="Repeat each point with other seeds, or on each recording by itself.",
-    )  # fmt: skip
+    )
     n = n_recordings
     if spread == "seeds":
         n = st.number_input(
-            "Seeds", 1, 20, 3, key=f"{key}.seeds", persist_state="session", width=160,
+            "Seeds",
+            1,
+            20,
+            3,
+            key=f"{key}.seeds",
+            persist_state="session",
+            width=160,
             help="How often each point is repeated.",
-        )  # fmt: skip
+        )
     return Sweep(study, analysis, axes, spread, n) if all(a.values for a in axes) else None
 
 
@@ -92,23 +102,39 @@ def _values(axis: Axis, current: Any, key: str) -> Axis:
     if not axis.numeric:
         options = list(spec.choices or (False, True))
         chosen = st.multiselect(
-            "Values", options, options, format_func=spec.to_text, key=f"{key}.values",
-            help=markdown_text(spec.help), **remembered,
-        )  # fmt: skip
+            "Values",
+            options,
+            options,
+            format_func=spec.to_text,
+            key=f"{key}.values",
+            help=markdown_text(spec.help),
+            **remembered,
+        )
         return replace(axis, values=tuple(chosen))
     cells, bounds = st.columns(3), (spec.kind(spec.low), spec.kind(spec.high))
     usual = usual_range(spec, current)
     low, high = (
         cell.number_input(
-            label, *bounds, value, spec.increment, "%d" if spec.kind is int else "%g",
-            key=f"{key}.{label}", help=markdown_text(spec.help), **remembered,
+            label,
+            *bounds,
+            value,
+            spec.increment,
+            "%d" if spec.kind is int else "%g",
+            key=f"{key}.{label}",
+            help=markdown_text(spec.help),
+            **remembered,
         )
         for cell, label, value in zip(cells, ("From", "To"), usual, strict=False)
-    )  # fmt: skip
+    )
     n = cells[2].number_input(
-        "Points", 2, 25, 6, key=f"{key}.points", **remembered,
+        "Points",
+        2,
+        25,
+        6,
+        key=f"{key}.points",
+        **remembered,
         help="Evenly spaced, or geometrically over a wide range; rounded to the setting's step.",
-    )  # fmt: skip
+    )
     return replace(axis, values=spaced(spec, low, high, n))
 
 
@@ -123,14 +149,20 @@ def _buttons(wanted: Sweep | None, state: Sweeping | None, method: str) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            "Run sweep", type="primary", icon=":material/play_arrow:", disabled=not wanted,
-            on_click=start, help="Start afresh with the choices above.",
-        )  # fmt: skip
+            "Run sweep",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=not wanted,
+            on_click=start,
+            help="Start afresh with the choices above.",
+        )
         if state and state.left():
             st.button(
-                "Stop" if state.running else "Continue", key=f"tune.running.{state.running}",
-                on_click=switch, help="The points that are done are kept.",
-            )  # fmt: skip
+                "Stop" if state.running else "Continue",
+                key=f"tune.running.{state.running}",
+                on_click=switch,
+                help="The points that are done are kept.",
+            )
         st.caption(count(len(wanted.trials()), "run") if wanted else "Choose at least one value.")
 
 

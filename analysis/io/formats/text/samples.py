@@ -235,10 +235,16 @@ def _parse(
         texts.append(text if n > needed else "nan")
     try:
         return pd.read_csv(
-            io.StringIO("\n".join(texts)), sep=r"\s+" if separator == " " else separator,
-            header=None, names=range(width), decimal=decimal if decimal != separator else ".",
-            skipinitialspace=True, skip_blank_lines=False, low_memory=False,
-            quoting=csv.QUOTE_MINIMAL, dtype=str if decimal == separator else None,
-        )  # fmt: skip
+            io.StringIO("\n".join(texts)),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            names=range(width),
+            decimal=decimal if decimal != separator else ".",
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+            quoting=csv.QUOTE_MINIMAL,
+            dtype=str if decimal == separator else None,
+        )
     except pd.errors.ParserError as error:
         raise UserError(f"{file} has a quote that is never closed. Mend it.") from error

@@ -69,11 +69,19 @@ def _signals(info: Any, form: str, n_samples: int, fetch: Any, typed: bool) -> S
     if patient.get("birthday", date.max).year < 1850:  # stands for unknown
         del patient["birthday"]
     return Signals(
-        form, list(info.ch_names), float(info["sfreq"]), n_samples, fetch,
-        stated, types, all_eeg=True, positions=np.array([c["loc"][:3] for c in info["chs"]]),
-        bad=[info.ch_names.index(name) for name in dict.fromkeys(info["bads"])], patient=patient,
+        form,
+        list(info.ch_names),
+        float(info["sfreq"]),
+        n_samples,
+        fetch,
+        stated,
+        types,
+        all_eeg=True,
+        positions=np.array([c["loc"][:3] for c in info["chs"]]),
+        bad=[info.ch_names.index(name) for name in dict.fromkeys(info["bads"])],
+        patient=patient,
         header=Header.of_info(info, types),
-    )  # fmt: skip
+    )
 
 
 def _spans(annotations: Any, first_time: float = 0.0) -> list[Annotation]:
