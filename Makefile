@@ -1,17 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PINS := -c requirements.txt -c requirements-test.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test bench accuracy scaling docs lock
+.PHONY: run test quick lint bench accuracy scaling docs lock
 
 run: .venv/run.ready
 	$(BIN)/eeglens
 
-test: .venv/test.ready
+test: lint
+	$(PYTEST)
+
+# Between commits: no browser, no real EEG and no long run.
+quick: lint
+	$(PYTEST) -m "not slow"
+
+lint: .venv/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 bench: .venv/bench.ready
 	$(BIN)/python -m benchmarks speed

@@ -5,8 +5,7 @@ import sys
 import threading
 from pathlib import Path
 
-from streamlit.web import cli
-
+from dashboard import internals
 from dashboard.state import server
 
 
@@ -17,7 +16,7 @@ def main() -> None:
     server.prepare()
     if os.environ.get("EEGLENS_WARM_UP") != "0":
         threading.Thread(target=server.warm_up, daemon=True).start()
-    cli.main(["run", str(app), *sys.argv[1:]], prog_name="streamlit")
+    internals.serve(str(app), sys.argv[1:])
 
 
 if __name__ == "__main__":

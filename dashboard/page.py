@@ -3,16 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Generic, Self, cast
 
 import streamlit as st
 
+from analysis.cleaning import CleaningResult
 from analysis.core.cautions import Remedy
 from analysis.core.errors import UserError
+from analysis.core.method import Method, R, S, Saved
 from analysis.core.result import Number
 from analysis.share import Run
 from analysis.tuning.comparison import Pin
-from analysis.workflow.methods import get_method
 from dashboard.shell import start_page
 from dashboard.state import links
 from dashboard.state.workspace import workspace
@@ -22,20 +23,21 @@ from dashboard.widgets.share_menu import share_menu
 from dashboard.widgets.viewer import pick_recording, store_edits
 
 
-class MethodPage:
+class MethodPage(Generic[S, R]):
     """Gets the study and the settings, runs the method and shows the headline numbers.
 
     Where the method cannot run, it says why and the page ends there, with its sidebar and
     whatever way on `instead` draws.
     """
 
-    def __init__(self, name: str, instead: Callable[["MethodPage"], None] | None = None) -> None:
+    def __init__(self, method: Method[S, R], instead: Callable[[Self], None] | None = None) -> None:
+        name = method.name
         start_page()
         links.follow(name)
-        self.method = get_method(name)
+        self.method = method
         self.space = workspace()
         self.analysis = self.space.analysis(name)
-        self.settings: Any = self.analysis.settings
+        self.settings = cast(S, self.analysis.settings)
         self.attachment = self.analysis.attachment
 
         st.title(self.method.title, anchor=False)
@@ -48,9 +50,8 @@ class MethodPage:
             sidebar.attachment(self.method)
         headlines = None
         with display.working(), st.spinner(_WAIT):
-            self.result: Any = self.space.hold(
-                "result", (self.study, self.analysis), partial(self.analysis.run, self.recordings)
-            )
+            run = partial(self.analysis.run, self.recordings)
+            self.result = cast(R, self.space.hold("result", (self.study, self.analysis), run))
             headlines = self.result.headlines()
         if headlines is None:
             links.show_in_address_bar(name)
@@ -62,8 +63,8 @@ class MethodPage:
         self._headlines(headlines)
         with st.container():
             cautions.notes(self.result.cautions, self._apply)
-            if self.method.cleans:
-                self._cleaned_data()
+            if isinstance(self.result, CleaningResult):
+                self._cleaned_data(self.result)
         with st.sidebar:
             share_menu(Run(self.study, self.analysis, self.result))
             help = "Keep this run, to compare it with later ones on the Tune page."
@@ -72,7 +73,7 @@ class MethodPage:
                 self.space.tuned, self.space.tabs["tune"] = name, "Pinned against current"
                 st.toast("Pinned. Change a setting, then compare under Tune.")
 
-    def tabs(self, contents: Mapping[str, Callable[["MethodPage"], None]], first: str = "") -> None:
+    def tabs(self, contents: Mapping[str, Callable[[Self], None]], first: str = "") -> None:
         bound = {label: partial(content, self) for label, content in contents.items()}
         tabbing.tabs(self.method.name, bound, first)
 
@@ -85,7 +86,7 @@ class MethodPage:
         """From a callback, or before `pick_recording`: make this the recording in view."""
         st.session_state[f"{self.method.name}.which"] = self.recordings[index].name
 
-    def change(self, **settings: Any) -> None:
+    def change(self, **settings: object) -> None:
         """Change settings from within a tab, and run the page again."""
         try:
             current = self.space.analysis(self.method.name).settings
@@ -99,7 +100,7 @@ class MethodPage:
         spec, key = self.settings.specs()[name], f"{self.method.name}.beside.{name}"
         control(spec, getattr(self.settings, name), key, lambda x: self.change(**{name: x}))
 
-    def attach(self, attachment: Any) -> None:
+    def attach(self, attachment: Saved | None) -> None:
         """Use this template, library or model (None for none), and run the page again."""
         self.space.attachments.pop(self.method.name, None)
         if attachment is not None:
@@ -134,7 +135,7 @@ class MethodPage:
         with row:
             display.numbers(headlines, uncleaned, "without cleaning")
 
-    def _cleaned_data(self) -> None:
+    def _cleaned_data(self, result: CleaningResult) -> None:
         steps = self.space.study.cleaning
         in_use = any(d.method == self.method.name and d.same_as(self.analysis) for d in steps)
         with st.container(horizontal=True):
@@ -150,13 +151,13 @@ class MethodPage:
                 st.rerun()
             identify = st.session_state.get("identify", False)
             for form in ("FIF", "EDF"):
-                files = self.result.files(identify=identify, edf=form == "EDF")
+                files = result.files(identify=identify, edf=form == "EDF")
                 cleaned = {n: f for n, f in files.items() if n.endswith(f".{form.lower()}")}
                 help = f"The cleaned EEG as {form}. Several recordings come as one zip."
                 display.download_all(f"Cleaned {form}", f"cleaned_{form.lower()}", cleaned, help)
 
 
-def _other_data(page: MethodPage) -> None:
+def _other_data(page: MethodPage[S, R]) -> None:
     st.page_link("pages/recordings.py", label="Check or change the data under Recordings")
 
 

@@ -1,9 +1,10 @@
 """Microstates: from GFP peaks to a comparison of conditions."""
 
+from analysis.microstates import METHOD
 from dashboard.page import MethodPage
 from dashboard.tabs.microstates import clusters, dynamics, peaks
 
-MethodPage("microstates").tabs(
+MethodPage(METHOD).tabs(
     {
         "GFP peaks": peaks.gfp_peaks,
         "Outliers": peaks.outliers,

@@ -1,9 +1,10 @@
 """Muscle artifacts: TDSEP, BSS-CCA, a random forest and removal."""
 
+from analysis.muscle import METHOD
 from dashboard.page import MethodPage
 from dashboard.tabs import muscle
 
-MethodPage("muscle").tabs(
+MethodPage(METHOD).tabs(
     {
         "Eyes (TDSEP)": muscle.eyes,
         "Components": muscle.components,

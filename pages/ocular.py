@@ -1,9 +1,10 @@
 """Eye artifacts: ICA, clusters, nearest cases and removal."""
 
+from analysis.ocular import METHOD
 from dashboard.page import MethodPage
 from dashboard.tabs.ocular import components, library
 
-MethodPage("ocular").tabs(
+MethodPage(METHOD).tabs(
     {
         "Components": components.ica,
         "Clusters": components.clusters,

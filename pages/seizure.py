@@ -3,6 +3,7 @@
 import streamlit as st
 
 from analysis import seizure
+from analysis.seizure import METHOD
 from analysis.workflow.study import Study
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure import live, scores, signals
@@ -15,7 +16,7 @@ def without_a_result(page: MethodPage) -> None:
     signals.labels(page)
 
 
-MethodPage("seizure", instead=without_a_result).tabs(
+MethodPage(METHOD, instead=without_a_result).tabs(
     {
         "Labels": signals.labels,
         "Modes": signals.modes,

@@ -14,6 +14,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"data", "chromium"} & set(item.fixturenames):
+            item.add_marker("slow")
+
+
 def require(present, reason):
     """Skip on a developer's machine; fail in CI, where a skip would hide a missing step."""
     if not present:

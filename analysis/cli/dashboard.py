@@ -1,10 +1,8 @@
 """`eeglens [PATH...]`: start the dashboard, in a process of its own."""
 
-import json
 import os
 import subprocess
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 from analysis.cli.options import Reading
@@ -21,12 +19,12 @@ def run(
                 f"{path} is neither a file, a folder nor a command. Check the path, or choose "
                 f"among inspect, {', '.join(NAMES)} and batch."
             )
-    given = {"paths": [path.absolute() for path in paths or ()], "reading": asdict(reading)}
-    offer = json.dumps(given, default=str)
-    if paths:  # a mistake should show here, and not only in the browser
-        from analysis.cli.inputs import find_offer
+    offer = ""
+    if paths:
+        from analysis.workflow.offer import find_offer, offer_text
 
-        find_offer(json.loads(offer))
+        offer = offer_text(paths, reading.values(), reading.labels, reading.positions)
+        find_offer(offer)  # a mistake should show here, and not only in the browser
     # -P: a folder called `analysis` or `dashboard` where the user stands must not be imported.
     command = [sys.executable, "-P", "-m", "dashboard", f"--server.address={address}"]
     command += [f"--server.port={port}"] if port else []

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from analysis.cli.options import Job, Reading, assignments
 from analysis.core.errors import UserError
@@ -16,31 +15,13 @@ from analysis.workflow.study import Analysis, File, Study
 
 
 def with_reading(file: File, reading: Reading) -> File:
-    """What the command line says overrules what was guessed or saved."""
-    return replace(
-        file,
-        options=file.options.replace(**reading.values()),
-        labels=reading.labels or file.labels,
-        positions=reading.positions or file.positions,
-    )
+    return file.overruled(reading.values(), reading.labels, reading.positions)
 
 
 def must_exist(*paths: Path | None) -> None:
     for path in paths:
         if path and not path.exists():
             raise UserError(f"There is no file or folder {path}. Check the path.")
-
-
-def find_offer(offer: dict[str, Any]) -> tuple[tuple[File, ...], Path | None]:
-    """The recordings and the project among what `eeglens PATH...` was given."""
-    paths = [Path(path) for path in offer.get("paths", [])]
-    projects = [path for path in paths if path.suffix.lower() == ".eeglens"]
-    others = [path for path in paths if path not in projects]
-    given = offer.get("reading", {})
-    sidecars = {name: Path(given[name]) for name in ("labels", "positions") if given.get(name)}
-    reading = Reading(**given | sidecars)
-    files = [with_reading(File.of(row), reading) for row in (guess_study(others) if others else ())]
-    return tuple(files), projects[0] if projects else None
 
 
 def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Study, Analysis]:

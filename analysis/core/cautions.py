@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
+from analysis.core.settings import Value
 from analysis.core.text import listing, readable
 
 Level = Literal["doubt", "note"]
@@ -14,7 +15,7 @@ class Remedy:
     """What would settle a caution: a button on the page, and flags on the command line."""
 
     label: str  # of the button
-    settings: Mapping[str, bool | int | float | str] = field(default_factory=dict)  # the method's
+    settings: Mapping[str, Value] = field(default_factory=dict)  # the method's
     bad_channels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by recording
     clean: str = ""  # the cleaning method to run first
 

@@ -5,7 +5,6 @@ import weakref
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from pydantic import BaseModel
 _known: dict[int, str] = {}  # by id, for live objects that cannot change
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     """A SHA-256 of the whole content. Frozen arrays and dataclasses are read only once."""
     if known := _known.get(id(value)):
         return known
@@ -34,20 +33,20 @@ def digest(value: Any) -> str:
     return sha.hexdigest()
 
 
-def remember(value: Any, key: str) -> None:
+def remember(value: object, key: str) -> None:
     """Let `key` stand for the content of an object that will not change."""
     if id(value) not in _known:
         weakref.finalize(value, _known.pop, id(value), None)
         _known[id(value)] = key
 
 
-def _is_frozen(value: Any) -> bool:
+def _is_frozen(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return not value.flags.writeable and (value.base is None or _is_frozen(value.base))
     return is_dataclass(value) and value.__dataclass_params__.frozen  # type: ignore[union-attr]
 
 
-def _parts(value: Any) -> list[Any]:
+def _parts(value: object) -> list[object]:
     if is_dataclass(value):
         return [getattr(value, field.name) for field in fields(value)]
     if isinstance(value, BaseModel):

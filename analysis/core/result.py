@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from analysis.core.cautions import Caution
+    from analysis.core.settings import Settings
 
 NOT_APPLICABLE = "not applicable"
 
@@ -50,7 +51,7 @@ class Chart:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(ABC):
-    settings: Any
+    settings: Settings
     cautions: tuple[Caution, ...] = ()
 
     references: ClassVar[tuple[str, ...]] = ()

@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analysis.core.errors import UserError
 
+Value = bool | int | float | str | tuple[str, ...]  # of a setting
+
 PRESETS = ("recommended", "paper")
 MAIN = "Main"  # the group of the few settings that are always in view
 HIDDEN = "Hidden"  # set by clicks on the page; still saved, linked and scripted
@@ -20,7 +22,7 @@ class Spec:
 
     name: str
     kind: type  # bool, int, float, str, or tuple (of strings)
-    default: Any
+    default: Value
     label: str
     help: str
     unit: str
@@ -39,7 +41,7 @@ class Spec:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
-    def increment(self) -> Any:
+    def increment(self) -> float:
         """Between neighbouring values of a number's control."""
         span = (self.high or 0) - (self.low or 0)
         return self.kind(self.step or (1 if self.kind is int else span / 100))
@@ -63,7 +65,7 @@ class Spec:
             return self.zero if self.zero and not value else f"{value:.10g} {self.unit}".strip()
         return (", ".join(value) if self.kind is tuple else value) or "none"
 
-    def from_text(self, value: Any) -> Any:
+    def from_text(self, value: object) -> object:
         """Accept what people type: `a,b` for a list, and the word for zero."""
         if not isinstance(value, str):
             return value
@@ -73,7 +75,7 @@ class Spec:
 
 
 def setting(
-    default: Any,
+    default: Value,
     label: str,
     help: str,
     *,
@@ -98,11 +100,11 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    paper: ClassVar[Mapping[str, Any]] = {}  # where the `paper` preset differs
+    paper: ClassVar[Mapping[str, Value]] = {}  # where the `paper` preset differs
     # Settings added since 0.1.0, each with the value that repeats that release's analysis.
-    added: ClassVar[Mapping[str, Any]] = {}
+    added: ClassVar[Mapping[str, Value]] = {}
 
-    def __init__(self, /, **values: Any) -> None:
+    def __init__(self, /, **values: object) -> None:
         specs, values = self.specs(), self._completed(values)
         for name in values.keys() - specs.keys():
             close = get_close_matches(name, specs, n=1)
@@ -121,7 +123,7 @@ class Settings(BaseModel):
         self.check()
 
     @classmethod
-    def _completed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _completed(cls, values: Mapping[str, object]) -> dict[str, object]:
         """Files, links and scripts name every setting that their release had, and no other."""
         released = cls.specs().keys() - cls.added.keys()
         return {**cls.added, **values} if values.keys() == released else dict(values)
@@ -130,12 +132,12 @@ class Settings(BaseModel):
         """Raise UserError where values that are each allowed contradict one another."""
 
     @classmethod
-    def preset(cls, name: str = "recommended", /, **changes: Any) -> Self:
+    def preset(cls, name: str = "recommended", /, **changes: object) -> Self:
         if name not in PRESETS:
             raise UserError(f"The preset must be one of {', '.join(PRESETS)}; got {name!r}.")
         return cls(**{**(cls.paper if name == "paper" else {}), **cls._completed(changes)})
 
-    def replace(self, /, **changes: Any) -> Self:
+    def replace(self, /, **changes: object) -> Self:
         return type(self)(**{**self.model_dump(), **self._completed(changes)})
 
     def with_preset(self, name: str) -> Self:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from analysis.io.folders import Files, write_run
 from analysis.io.ledger import SUMMARY
 
 
-def plain_json(value: object) -> object:
+def plain_json(value: object) -> Any:
     """NumPy values as Python's, and what is undefined as null."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

@@ -21,7 +21,7 @@ def snapshot_bytes(recording: Recording, origin: dict[str, Any], *, identify: bo
     """`origin` says which file this stands for."""
     patient = dict(recording.patient) if identify else {}
     header = recording.header if identify else recording.header.anonymous()
-    content = {
+    content: dict[str, object] = {
         "origin": origin,
         "channels": [channel._asdict() for channel in recording.channels],
         "header": asdict(header) | {"channels": [c._asdict() for c in header.channels]},
@@ -63,4 +63,6 @@ def read_snapshot(path: Path) -> Recording:
 
 
 def _channels(plain: list[dict[str, Any]]) -> tuple[Channel, ...]:
-    return tuple(Channel(**c | {"position": c["position"] and tuple(c["position"])}) for c in plain)
+    return tuple(
+        Channel(**c)._replace(position=c["position"] and tuple(c["position"])) for c in plain
+    )

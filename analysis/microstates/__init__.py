@@ -1,5 +1,6 @@
 """EEG microstates: the few scalp maps that resting EEG moves between, and their dynamics."""
 
+from analysis.core.method import Attachment, Method
 from analysis.microstates.lessons import LESSON
 from analysis.microstates.pipeline import run
 from analysis.microstates.result import MicrostateResult
@@ -8,10 +9,10 @@ from analysis.microstates.steps.kmeans import modified_kmeans
 from analysis.microstates.steps.silhouettes import silhouette
 from analysis.microstates.steps.template_files import read_template
 from analysis.simulate.microstates import example
-from analysis.workflow.methods import Attachment, Method
 
 METHOD = Method(
     name="microstates",
+    title="Microstates",
     sentence="Finds the few scalp maps that resting EEG moves between, and compares conditions "
     "by how long and how often each map holds.",
     settings=MicrostateSettings,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.core.cache import step
+from analysis.core.method import Answer, Lesson
 from analysis.core.result import Chart, Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import confusion_matrix, scatter_groups
@@ -14,7 +15,6 @@ from analysis.microstates.steps.kmeans import assign
 from analysis.microstates.steps.projection import project
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
-from analysis.workflow.methods import Answer, Lesson
 
 POINTS = 600
 

@@ -1,6 +1,5 @@
 """The settings of the microstate analysis."""
 
-from collections.abc import Mapping
 from typing import ClassVar, Literal
 
 from analysis.core.settings import (
@@ -17,7 +16,7 @@ MOST_MAPS = 15
 
 
 class MicrostateSettings(Settings):
-    paper: ClassVar[Mapping[str, object]] = {
+    paper: ClassVar = {
         "n_restarts": 1000,
         "k_min": 2,
         "ignore_polarity": False,

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from analysis.core.arrays import Array
 from analysis.core.cache import step
+from analysis.core.method import Answer, Lesson
 from analysis.core.result import Chart, Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import traces
@@ -21,7 +22,6 @@ from analysis.muscle.steps.removal import gate
 from analysis.muscle.truth import muscle_errors
 from analysis.simulate import simulate_rest
 from analysis.simulate.muscle import add_bursts
-from analysis.workflow.methods import Answer, Lesson
 
 N_CHANNELS = 19
 

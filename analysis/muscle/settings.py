@@ -1,7 +1,6 @@
 """The settings of the muscle method."""
 
 import re
-from collections.abc import Mapping
 from typing import ClassVar, Literal, Self
 
 from analysis.core.errors import UserError
@@ -228,8 +227,8 @@ class MuscleSettings(Settings):
         group=HIDDEN,
     )
 
-    paper: ClassVar[Mapping[str, object]] = {"removal": "everywhere", "tdsep": True}
-    added: ClassVar[Mapping[str, object]] = {"label_meanings": ()}
+    paper: ClassVar = {"removal": "everywhere", "tdsep": True}
+    added: ClassVar = {"label_meanings": ()}
 
     def check(self) -> None:
         choices(self.label_meanings, "muscle")

@@ -1,5 +1,6 @@
 """Eye artifacts: ICA, hierarchical clustering and case-based reasoning (Barua et al.)."""
 
+from analysis.core.method import Attachment, Method
 from analysis.ocular.builtin import builtin_library
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.evaluation import evaluate
@@ -9,7 +10,6 @@ from analysis.ocular.pipeline import run
 from analysis.ocular.result import OcularResult
 from analysis.ocular.settings import OcularSettings
 from analysis.simulate.ocular import example
-from analysis.workflow.methods import Attachment, Method
 
 __all__ = [
     "CLASSES",
@@ -26,6 +26,7 @@ __all__ = [
 
 METHOD = Method(
     name="ocular",
+    title="Eye artifacts",
     sentence="Splits the EEG into independent components, names each by the known cases that it "
     "most resembles, and subtracts the blinks, saccades and eye movements.",
     settings=OcularSettings,

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis.core.cache import step
+from analysis.core.method import Answer, Lesson
 from analysis.core.result import Chart, Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import confusion_matrix
@@ -14,7 +15,6 @@ from analysis.measures.scores import Counts
 from analysis.ocular.pipeline import run
 from analysis.simulate import Simulation
 from analysis.simulate.ocular import example
-from analysis.workflow.methods import Answer, Lesson
 
 N_COMPONENTS = 2000
 SHARES = np.arange(1, 51)

@@ -1,7 +1,6 @@
 """The settings of the eye-artifact method."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from analysis.core.errors import UserError
 from analysis.core.settings import (
@@ -146,7 +145,7 @@ class OcularSettings(Settings):
         group=HIDDEN,
     )
 
-    paper: ClassVar[Mapping[str, Any]] = {
+    paper: ClassVar = {
         "neighbours": 1,
         "n_clusters": 2,
         "removal": "whole epochs",

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from analysis.core.method import Attachment, Method
 from analysis.seizure.decomposition import emd
 from analysis.seizure.detected import Detection
 from analysis.seizure.lesson import LESSON
@@ -12,13 +13,13 @@ from analysis.seizure.result import SeizureResult
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.trained import Training
 from analysis.simulate.seizure import example
-from analysis.workflow.methods import Attachment, Method
 
 if TYPE_CHECKING:
     from analysis.seizure.c45 import C45Classifier
 
 METHOD = Method(
     name="seizure",
+    title="Seizures",
     sentence="Splits each window of EEG into its oscillations (empirical mode decomposition), "
     f"classifies it as seizure or normal, and tests that on unseen data. {DISCLAIMER}",
     settings=SeizureSettings,

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from analysis.core.cache import step
+from analysis.core.method import Answer, Lesson
 from analysis.core.recording import Recording
 from analysis.core.result import Number
 from analysis.core.settings import MAIN, Settings, setting
@@ -12,7 +13,6 @@ from analysis.seizure.pipeline import run
 from analysis.seizure.settings import SeizureSettings
 from analysis.simulate import Simulation
 from analysis.simulate.seizure import simulate_patient
-from analysis.workflow.methods import Answer, Lesson
 
 N_PATIENTS = 8
 

@@ -1,7 +1,6 @@
 """The settings of seizure detection."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from analysis.core.errors import UserError
 from analysis.core.settings import (
@@ -21,7 +20,7 @@ LONGEST_WINDOW_S = 60
 class SeizureSettings(Settings):
     """A saved model brings its own filter, windows, features and classifier."""
 
-    paper: ClassVar[Mapping[str, Any]] = {
+    paper: ClassVar = {
         "classifier": "kNN",
         "features": "paper",
         "validation": "random",
@@ -37,7 +36,7 @@ class SeizureSettings(Settings):
         "notch": "50 Hz",
         "resample_hz": 0.0,
     }
-    added: ClassVar[Mapping[str, Any]] = {"label_meanings": (), "reference": "as recorded"}
+    added: ClassVar = {"label_meanings": (), "reference": "as recorded"}
 
     classifier: Literal["extra trees", "kNN", "SVM", "C4.5"] = setting(
         "extra trees",

@@ -95,14 +95,17 @@ class Writer:
         if (attached := analysis.attachment) is not None:
             content = attached.to_bytes()
             sha256 = hashlib.sha256(content).hexdigest()[:DIGITS]
-            described = {"name": attached.filename, "size": len(content), "sha256": sha256}
+            described: Plain = {"name": attached.filename, "size": len(content), "sha256": sha256}
             plain["attachment"] = described
             self._attached[extra_path(described)] = partial(bytes, content)
         return plain
 
     def _file(self, file: File) -> Plain:
         described = describe_file(file.path)
-        plain = described | {"sha256": described["sha256"][:DIGITS], "edits": _edits(file.edits)}
+        plain: Plain = described | {
+            "sha256": described["sha256"][:DIGITS],
+            "edits": _edits(file.edits),
+        }
         if "parts" in plain:
             plain["parts"] = [part["name"] for part in plain["parts"]]
         plain["options"] = file.options.differences(ReadOptions())

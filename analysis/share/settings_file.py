@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from analysis.core.errors import UserError
+from analysis.core.method import Saved
 from analysis.io.folders import Files
 from analysis.share.recipe import Plain, Reader, Writer
 from analysis.workflow.study import Analysis, File, Study
@@ -26,7 +27,7 @@ def settings_toml(study: Study, analysis: Analysis) -> tuple[str, Files]:
 @dataclass(frozen=True)
 class SavedSettings:
     values: dict[str, Any]  # a file written by hand may hold only some
-    attachment: Any
+    attachment: Saved | None
     study: Study  # without files: those are the command's to give
     files: list[Plain]
     extras: list[Path]

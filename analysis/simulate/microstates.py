@@ -5,7 +5,8 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.core.electrodes import on_sphere
 from analysis.core.recording import Recording, Truth
-from analysis.simulate.background import Simulation, envelope, resting_signals, with_rms
+from analysis.core.simulation import Simulation
+from analysis.simulate.background import envelope, resting_signals, with_rms
 from analysis.simulate.head import cap, dipole_maps
 
 CONDITIONS = ("rest", "task")

@@ -9,8 +9,9 @@ from analysis.core.arrays import Array
 from analysis.core.electrodes import on_sphere, placed
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation, Channel, Recording, Truth
+from analysis.core.simulation import Simulation
 from analysis.core.text import listing
-from analysis.simulate.background import Simulation, resting_signals, simulate_rest
+from analysis.simulate.background import resting_signals, simulate_rest
 
 __all__ = ["KINDS", "TASKS", "add_eye_artifacts", "example", "simulate_eyes"]
 

@@ -8,7 +8,8 @@ from analysis.core.arrays import Array
 from analysis.core.electrodes import on_sphere
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation, Recording, Truth
-from analysis.simulate.background import Simulation, envelope, shaped_noise, simulate_rest
+from analysis.core.simulation import Simulation
+from analysis.simulate.background import envelope, shaped_noise, simulate_rest
 from analysis.simulate.head import cortex, dipole_maps
 
 __all__ = ["ARTIFACTS", "SEIZURES", "example", "simulate_patient"]

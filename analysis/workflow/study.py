@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from analysis.cleaning import CleaningResult
 from analysis.core.cache import step
 from analysis.core.digest import digest
+from analysis.core.method import Saved
 from analysis.core.progress import track
 from analysis.core.recording import Recording
 from analysis.core.result import Result
@@ -63,6 +64,20 @@ class File:
         edits = Edits(subject=str(row.subject), condition=row.condition, guessed=guessed)
         return cls(row.file, options or ReadOptions(), row.labels, edits=edits)
 
+    def overruled(
+        self,
+        options: Mapping[str, object],
+        labels: Path | None = None,
+        positions: Path | None = None,
+    ) -> "File":
+        """What the user says outright overrules what was guessed or saved."""
+        return replace(
+            self,
+            options=self.options.replace(**options),
+            labels=labels or self.labels,
+            positions=positions or self.positions,
+        )
+
     @property
     def name(self) -> str:
         return readable(self.path.name.removesuffix(snapshot.SUFFIX))
@@ -96,12 +111,12 @@ class Analysis:
 
     method: str
     settings: Settings
-    attachment: Any = None
+    attachment: Saved | None = None
 
     def same_as(self, other: "Analysis") -> bool:
         return digest(self) == digest(other)
 
-    def run(self, recordings: Sequence[Any]) -> Result:
+    def run(self, recordings: Sequence[Recording | Source]) -> Result:
         method = get_method(self.method)
         if method.attachment and self.attachment is not None:
             extra = {method.attachment.keyword: self.attachment}
@@ -180,7 +195,7 @@ class Study:
             results.append(cast(CleaningResult, cleaning.run(before)))
         return results
 
-    def sources(self) -> Sequence[Any]:
+    def sources(self) -> Sequence[Recording | Source]:
         """Files to stream from disk, or the recordings where a step needs them whole."""
         if not self.files or self != Study(self.files) or not all(f.streams for f in self.files):
             return self.recordings()

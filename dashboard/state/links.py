@@ -77,8 +77,10 @@ def _restore(method: str, plain: Plain) -> None:
     # A page's own example is the default, and should not follow the visitor to other pages.
     own = study.example == method and not study.cleaning
     space.study = replace(study, example="") if own else study
-    if analysis:
+    if analysis and analysis.attachment is not None:
         space.attachments[analysis.method] = analysis.attachment
+    elif analysis:
+        space.attachments.pop(analysis.method, None)
 
 
 def _packed(study: Study, analysis: Analysis | None) -> str:

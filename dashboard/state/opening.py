@@ -7,8 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from analysis.core.errors import UserError
 from analysis.core.text import listing
@@ -18,6 +17,7 @@ from analysis.io.studies.finding import is_study_table, rows_about
 from analysis.share.project import read_project
 from analysis.share.recipe import MissingFiles
 from analysis.workflow.study import File
+from dashboard import internals
 from dashboard.state import server
 from dashboard.state.workspace import Awaited, workspace
 
@@ -40,10 +40,8 @@ def take_files(
             handle(store_uploads([(file.name, file) for file in uploads], workspace().new_folder()))
         except UserError as error:
             workspace().notify(error, "error")
-        finally:  # Streamlit would keep its copy in memory until the visitor leaves
-            if context := get_script_run_ctx():
-                for file in uploads:
-                    context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+        finally:
+            internals.release_uploads(uploads)
 
     st.file_uploader(
         label,

@@ -1,7 +1,6 @@
 """What one server does once, for all its visitors."""
 
 import gc
-import json
 import os
 import shutil
 import threading
@@ -11,13 +10,12 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
-from streamlit import net_util, runtime
-
-from analysis.cli.inputs import find_offer
 from analysis.core import cache as step_cache
 from analysis.io.fences import fence
 from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.offer import find_offer
 from analysis.workflow.study import Analysis, File, Study
+from dashboard import internals
 
 CACHE_MEGABYTES = float(os.environ.get("EEGLENS_CACHE_MB", 1500))
 GRACE_SECONDS = 150  # a little longer than Streamlit waits for a visitor to reconnect
@@ -29,10 +27,7 @@ _last_seen: dict[str, float] = {}
 
 @cache
 def prepare() -> None:
-    # Streamlit would ask a public service for this machine's address, to print it or to judge
-    # a request from another origin.
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)
+    internals.never_look_up_addresses()
     step_cache.resize(CACHE_MEGABYTES)
     remove_abandoned()
     threading.Thread(target=_keep_house, daemon=True).start()
@@ -48,7 +43,7 @@ def warm_up() -> None:
 @cache
 def offered() -> tuple[tuple[File, ...], Path | None]:
     """The recordings and the project given to `eeglens`: all that a visitor can open here."""
-    return find_offer(json.loads(os.environ.get("EEGLENS_OFFER", "{}")))
+    return find_offer(os.environ.get("EEGLENS_OFFER", ""))
 
 
 def private_folder(visitor: str) -> Path:
@@ -88,8 +83,6 @@ def _keep_house() -> None:
         # Not later, as after a night's sleep the folders of another live server look old too.
         if time.time() - started < 2 * GRACE_SECONDS:
             remove_abandoned()
-        if runtime.exists():
-            is_present = runtime.get_instance().is_active_session
-            remove_leavers(set(filter(is_present, list(_folders))), time.monotonic())
+        remove_leavers(set(filter(internals.is_connected, list(_folders))), time.monotonic())
         step_cache.drop_idle()
         gc.collect()  # here, and not after every rerun as Streamlit would

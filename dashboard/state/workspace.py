@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from analysis.core.digest import digest
 from analysis.core.errors import UserError
+from analysis.core.method import Saved
 from analysis.core.recording import Recording
 from analysis.core.settings import Settings
 from analysis.io import StudyRow
@@ -18,6 +18,7 @@ from analysis.tuning.comparison import Pin
 from analysis.tuning.sweep import Outcome, Sweep, Trial
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, File, Study
+from dashboard import internals
 from dashboard.state import server
 
 T = TypeVar("T")
@@ -48,7 +49,7 @@ class Workspace:
     visitor: str
     study: Study = field(default_factory=Study)
     settings: dict[str, Settings] = field(default_factory=dict)  # by method
-    attachments: dict[str, Any] = field(default_factory=dict)  # by method
+    attachments: dict[str, Saved] = field(default_factory=dict)  # by method
     notes: dict[str, str] = field(default_factory=dict)  # by method, for its report
     tabs: dict[str, str] = field(default_factory=dict)  # the open one, by page
     tuned: str = next(iter(NAMES))  # the method on the Tune page
@@ -85,7 +86,7 @@ class Workspace:
 
         return self.hold("recordings", study, run)
 
-    def hold(self, slot: str, key: Any, compute: Callable[[], T]) -> T:
+    def hold(self, slot: str, key: object, compute: Callable[[], T]) -> T:
         """Keep the value in use, so that it survives even when it outgrows the shared cache."""
         key = digest(key)
         if self._held.get(slot, ("", None))[0] != key:
@@ -102,6 +103,5 @@ class Workspace:
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        context = get_script_run_ctx()
-        st.session_state["workspace"] = Workspace(context.session_id if context else "")
+        st.session_state["workspace"] = Workspace(internals.session_id())
     return st.session_state["workspace"]

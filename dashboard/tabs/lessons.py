@@ -4,9 +4,10 @@ from functools import partial
 
 import streamlit as st
 
+from analysis.core.method import Lesson, Method
 from analysis.core.settings import Settings
 from analysis.share.link import settings_from_query, settings_query
-from analysis.workflow.methods import NAMES, Lesson, Method, get_method
+from analysis.workflow.methods import NAMES, get_method
 from dashboard.state import links
 from dashboard.state.workspace import workspace
 from dashboard.widgets import display

@@ -1,7 +1,5 @@
 """The tabs of the Muscle artifacts page."""
 
-from typing import Any
-
 import streamlit as st
 
 from analysis.measures.embedding import EMBEDDINGS
@@ -11,7 +9,7 @@ from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import component_table, fit_table
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import choose, mirror
-from dashboard.widgets.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.widgets.display import Point, clicked_id, how_it_works, message, show, side_by_side
 from dashboard.widgets.meanings import label_meanings
 from dashboard.widgets.viewer import View, cleaning_chart, cleaning_viewer, jump, mark_spans, scroll
 
@@ -121,10 +119,10 @@ def classifier(page: MethodPage) -> None:
     if not page.settings.uses_classifier:
         st.caption("The present removal does not use this classifier. The paper preset does.")
 
-    def use_size(point: dict[str, Any]) -> None:
+    def use_size(point: Point) -> None:
         page.change(n_features=int(point["x"]))
 
-    def open_window(point: dict[str, Any]) -> None:
+    def open_window(point: Point) -> None:
         st.session_state["muscle.window"] = clicked_id(point)
 
     left, right = st.columns(2, gap="large")

@@ -16,13 +16,12 @@ from analysis.core.text import file_stem, markdown_text
 from dashboard.state.workspace import workspace
 from dashboard.widgets.plain_figure import PlainFigure
 
+Point = dict[str, Any]  # a clicked marker, as Plotly describes it
 PATIENCE_SECONDS = 0.5  # shorter work shows no bar
 _ICONS = {"error": "error", "warning": "warning", "info": "info", "success": "check_circle"}
 
 
-def show(
-    chart: Chart, key: str = "", *, on_click: Callable[[dict[str, Any]], None] | None = None
-) -> None:
+def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | None = None) -> None:
     """Heading, figure and caption. `on_click` gets the clicked marker: `x`, `y`, `customdata`."""
     key = key or chart.title
     if chart.title:
@@ -58,7 +57,7 @@ def side_by_side(*charts: Chart, widths: Sequence[float] | None = None) -> None:
             show(chart)
 
 
-def clicked_id(point: dict[str, Any]) -> int | None:
+def clicked_id(point: Point) -> int | None:
     """The `customdata` of a clicked marker, if it has any."""
     found = point.get("customdata")
     found = found[0] if isinstance(found, list) else found

@@ -1,19 +1,19 @@
 """The sidebar: the data in use and its cleaning steps, then a method's settings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from analysis.core.errors import UserError
+from analysis.core.method import Method
 from analysis.core.recording import Recording
 from analysis.core.settings import HIDDEN, PRESETS
 from analysis.core.text import count, listing, markdown_text
 from analysis.preprocess import Preprocessing
 from analysis.simulate import Simulation
-from analysis.workflow.methods import NAMES, Method
+from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Study
 from dashboard.state import opening
 from dashboard.state.workspace import workspace
@@ -28,13 +28,14 @@ def recordings_in_use(study: Study) -> tuple[Recording, ...]:
     with display.working(stop=True):
         recordings, outcomes = workspace().prepared(study)
     for number, (done, outcome) in enumerate(zip(study.cleaning, outcomes, strict=True)):
-        captions[number].caption(markdown_text(f"{number + 1}. {NAMES[done.method]}: {outcome}"))
+        captions[number](markdown_text(f"{number + 1}. {NAMES[done.method]}: {outcome}"))
     return recordings
 
 
-def data_in_use(study: Study, *, upload: bool = True) -> list[DeltaGenerator]:
-    """`study` is the page's view of the open study. Returns the caption of each cleaning."""
-    space, captions = workspace(), []
+def data_in_use(study: Study, *, upload: bool = True) -> list[Callable[[str], object]]:
+    """`study` is the page's view of the open study. Returns how to reword each cleaning."""
+    space = workspace()
+    captions: list[Callable[[str], object]] = []
     st.subheader("Data", anchor=False)
     if study.files:
         names = listing((file.name for file in study.files), 3)
@@ -61,11 +62,11 @@ def data_in_use(study: Study, *, upload: bool = True) -> list[DeltaGenerator]:
     return captions
 
 
-def _step(text: str, key: str, captions: list[DeltaGenerator] | None = None) -> bool:
+def _step(text: str, key: str, captions: list[Callable[[str], object]] | None = None) -> bool:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         caption = st.caption(markdown_text(text))
         if captions is not None:
-            captions.append(caption)
+            captions.append(caption.caption)
         return st.button("Undo", key=f"undo.{key}", type="tertiary", help="Take this step back.")
 
 

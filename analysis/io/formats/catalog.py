@@ -92,7 +92,8 @@ def parts_of(path: Path) -> list[Path]:
     """Every file that a recording is read from, whichever of them names it."""
     found = [path]
     with suppress(Exception):  # of any kind in a damaged file, whose reader will say more
-        found += [header := main_file(path), *companions(header)]
+        header = main_file(path)
+        found += [header, *companions(header)]
     return [part for part in dict.fromkeys(found) if part.is_file()]
 
 

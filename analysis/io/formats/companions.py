@@ -147,7 +147,7 @@ def companions(path: Path) -> list[Path]:
     suffix = check_reach(path, path).name.lower().removesuffix(".gz").rpartition(".")[2]
     found: list[Path | None] = []
     if path.is_dir():  # some formats are a folder
-        found += filter(Path.is_file, (check_reach(path, x) for x in sorted(path.rglob("*"))))
+        found += [x for x in sorted(path.rglob("*")) if check_reach(path, x).is_file()]
     elif path.is_file():
         found += [beside(path, path.stem + other) for other in _BY_STEM.get(f".{suffix}", ())]
         found += [named_file(path, key)[0] for key in _NAMED_IN_HEADER.get(f".{suffix}", ())]

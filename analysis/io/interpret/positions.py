@@ -93,7 +93,7 @@ def with_positions(recording: Recording, path: str | Path) -> Recording:
 def extract_positions(path: Path) -> dict[str, object]:
     with reading(path, "a positions file"):
         labels, at = _read(path)
-    return {"labels": labels, "positions": np.where(np.isfinite(at), at, None).tolist()}
+    return {"labels": labels, "positions": np.where(np.isfinite(at), at, np.array(None)).tolist()}
 
 
 def _spelled(labels: Sequence[str]) -> list[str]:

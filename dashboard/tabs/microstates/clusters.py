@@ -1,7 +1,5 @@
 """The maps, their number, and checks on the clusters."""
 
-from typing import Any
-
 import streamlit as st
 
 from analysis.core.text import csv_bytes
@@ -12,6 +10,7 @@ from dashboard.page import MethodPage
 from dashboard.tabs.microstates.peaks import show_peaks
 from dashboard.widgets.controls import choose, pick
 from dashboard.widgets.display import (
+    Point,
     clicked_id,
     download,
     how_it_works,
@@ -26,7 +25,7 @@ def number_of_maps(page: MethodPage) -> None:
     if page.result.fitted_to_template:
         message("The template sets the maps. These curves are for the recordings' own.", "info")
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         if k := clicked_id(point):
             page.change(k=k)
 

@@ -1,14 +1,12 @@
 """From the signals to the peaks and their outliers."""
 
-from typing import Any
-
 import numpy as np
 import streamlit as st
 
 from analysis.core.result import Chart
 from analysis.microstates.figures import maps, peaks, spread
 from dashboard.page import MethodPage
-from dashboard.widgets.display import clicked_id, how_it_works, show, side_by_side
+from dashboard.widgets.display import Point, clicked_id, how_it_works, show, side_by_side
 from dashboard.widgets.viewer import scroll
 
 
@@ -17,7 +15,7 @@ def gfp_peaks(page: MethodPage) -> None:
     recording = result.recordings[index]
     view = scroll(recording.duration, "microstates", length=2, scaled=False)
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         st.session_state["microstates.instant"] = index, clicked_id(point)
 
     owner, sample = st.session_state.get("microstates.instant", (None, None))
@@ -44,7 +42,7 @@ def show_peaks(page: MethodPage, *charts: Chart) -> None:
     """Charts whose points are peaks. A click shows that peak's map and the signal around it."""
     result, key = page.result, "microstates.peak"
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         if (peak := clicked_id(point)) is not None:
             st.session_state[key] = (
                 int(result.peaks.recording[peak]),

@@ -11,7 +11,7 @@ from analysis.ocular.clusters import cluster, cluster_name
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import mirror
-from dashboard.widgets.display import how_it_works, show, side_by_side
+from dashboard.widgets.display import Point, how_it_works, show, side_by_side
 from dashboard.widgets.viewer import cleaning_viewer
 
 _SELECTED = "ocular.selected"
@@ -72,7 +72,7 @@ def decisions(page: MethodPage) -> None:
             **mirror("ocular.ic", component, lambda new: select(page, index, epoch, new)),
         )
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         select(page, index, int(point["x"]), int(point["y"]))
 
     first = epoch // GRID_EPOCHS * GRID_EPOCHS

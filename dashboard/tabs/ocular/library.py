@@ -1,7 +1,6 @@
 """The case library, and how often it is right."""
 
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -14,6 +13,7 @@ from dashboard.state import opening
 from dashboard.tabs.ocular import components
 from dashboard.widgets.controls import choose
 from dashboard.widgets.display import (
+    Point,
     clicked_id,
     download,
     how_it_works,
@@ -34,7 +34,7 @@ def library(page: MethodPage) -> None:
         kind = choose("Embedding", EMBEDDINGS, "ocular.embedding", "t-SNE and UMAP take longer.")
     one, classes = result.components[index], result.classes[index]
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         if (flat := clicked_id(point)) is not None and flat >= 0:
             components.select(page, index, *divmod(flat, classes.shape[1]))
             st.session_state["ocular.explained"] = True

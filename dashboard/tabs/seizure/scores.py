@@ -1,7 +1,5 @@
 """The timeline, the classifiers, and the validation schemes."""
 
-from typing import Any
-
 import numpy as np
 import streamlit as st
 
@@ -13,6 +11,7 @@ from analysis.seizure.trained import Runs, score_table
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure.signals import show_window
 from dashboard.widgets.display import (
+    Point,
     clicked_id,
     download,
     download_all,
@@ -43,7 +42,7 @@ def timeline(page: MethodPage) -> None:
     if name != track.name or number not in range(len(track.onsets)):
         number = int(np.argmax(track.probability))
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         st.session_state[key] = track.name, clicked_id(point)
 
     show(figures.timeline(track, number), on_click=clicked)

@@ -1,7 +1,6 @@
 """The labels, each window's modes, and the features."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -19,7 +18,7 @@ from analysis.seizure.decomposition import VARIANTS
 from analysis.seizure.labels import find_seizures
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import choose, pick
-from dashboard.widgets.display import clicked_id, how_it_works, message, show, side_by_side
+from dashboard.widgets.display import Point, clicked_id, how_it_works, message, show, side_by_side
 from dashboard.widgets.meanings import label_meanings
 from dashboard.widgets.viewer import View, mark_spans, scroll
 
@@ -137,7 +136,7 @@ def features(page: MethodPage) -> None:
         by_class = choose("Colour by", ["class", "patient"], "seizure.colouring", help) == "class"
     patients = np.array([track.subject or track.name for track in result.tracks])[owner]
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         st.session_state["seizure.row"] = clicked_id(point)
 
     groups = None if by_class else patients

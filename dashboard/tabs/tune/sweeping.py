@@ -16,7 +16,15 @@ from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Analysis, Study
 from dashboard.state.workspace import Sweeping, workspace
 from dashboard.widgets.controls import pick
-from dashboard.widgets.display import clicked_id, download, how_it_works, message, show, table
+from dashboard.widgets.display import (
+    Point,
+    clicked_id,
+    download,
+    how_it_works,
+    message,
+    show,
+    table,
+)
 
 REDRAW_SECONDS = 1.5
 NONE = "none"
@@ -211,7 +219,7 @@ def _results(state: Sweeping, study: Study, analysis: Analysis) -> None:
         message(f"{score.label} is not applicable to this data. Choose another score.", "info")
         return
 
-    def clicked(point: dict[str, Any]) -> None:
+    def clicked(point: Point) -> None:
         if (cell := clicked_id(point)) is not None:
             _apply(sweep, np.unravel_index(cell, scores.shape[1:]))
 
