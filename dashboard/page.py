@@ -42,6 +42,7 @@ class MethodPage(Generic[S, R]):
 
         st.title(self.method.title, anchor=False)
         st.markdown(self.method.sentence)
+        self.actions = st.container(horizontal=True)
         questions.open_and_ask()
         self.study = self.space.study.input_of(name)
         self.recordings = sidebar.recordings_in_use(self.study)
@@ -73,9 +74,16 @@ class MethodPage(Generic[S, R]):
                 self.space.tuned, self.space.tabs["tune"] = name, "Pinned against current"
                 st.toast("Pinned. Change a setting, then compare under Tune.")
 
-    def tabs(self, contents: Mapping[str, Callable[[Self], None]], first: str = "") -> None:
+    def tabs(
+        self,
+        contents: Mapping[str, Callable[[Self], None]],
+        first: str = "",
+        *,
+        detail: str = "",
+        formerly: Mapping[str, str] | None = None,
+    ) -> None:
         bound = {label: partial(content, self) for label, content in contents.items()}
-        tabbing.tabs(self.method.name, bound, first)
+        tabbing.tabs(self.method.name, bound, first, formerly)
 
     def pick_recording(self) -> int:
         """The index of the recording that a tab shows. All tabs share the choice."""

@@ -67,3 +67,5 @@ class Method(Generic[S, R]):
     lesson: Lesson
     attachment: Attachment | None = None
     cleans: bool = False  # its result is a CleaningResult
+    paper: str = ""  # as a text would name it: "Barua et al."
+    references: tuple[str, ...] = ()  # that paper first

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -41,6 +41,15 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Row:
+    """One recording of a study. Its first number with a `better` ranks it among the others."""
+
+    recording: str
+    numbers: Sequence[Number]
+    remark: str = ""  # plain text
+
+
+@dataclass(frozen=True)
 class Chart:
     """A figure with its heading, and one line on how to read it. Both are plain text."""
 
@@ -68,6 +77,10 @@ class Result(ABC):
     def scores(self) -> list[Number]:
         """What a sweep can plot. The first is its default: the true error, where known."""
         return [number for number in self.headlines() if number.better]
+
+    def by_recording(self) -> list[Row]:
+        """A row for each recording, with the same few numbers in each."""
+        return []
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:

@@ -52,6 +52,7 @@ class Workspace:
     attachments: dict[str, Saved] = field(default_factory=dict)  # by method
     notes: dict[str, str] = field(default_factory=dict)  # by method, for its report
     tabs: dict[str, str] = field(default_factory=dict)  # the open one, by page
+    choices: dict[str, Any] = field(default_factory=dict)  # of what is in view: JSON, by key
     tuned: str = next(iter(NAMES))  # the method on the Tune page
     sweeps: dict[str, Sweeping] = field(default_factory=dict)  # by method
     pins: dict[str, Pin] = field(default_factory=dict)  # by method

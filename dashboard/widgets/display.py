@@ -93,6 +93,12 @@ def table(frame: pd.DataFrame, **options: Any) -> None:
     )
 
 
+def about(line: str, how: str = "") -> None:
+    """A tab's first line, on what it shows. `how` has the formula. Both are Markdown."""
+    st.caption(line)
+    how_it_works(how)
+
+
 def how_it_works(markdown: str) -> None:
     with st.expander("How it works", icon=":material/function:"):
         st.markdown(markdown)

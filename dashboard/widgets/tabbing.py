@@ -11,9 +11,19 @@ from dashboard.widgets.display import notices, working
 
 
 @st.fragment  # a change of display reruns this alone
-def tabs(page: str, contents: Mapping[str, Callable[[], None]], first: str = "") -> None:
-    """`first` is the tab that is open on arrival, where that is not the leftmost."""
+def tabs(
+    page: str,
+    contents: Mapping[str, Callable[[], None]],
+    first: str = "",
+    formerly: Mapping[str, str] | None = None,
+) -> None:
+    """`first` is the tab that is open on arrival, where that is not the leftmost.
+
+    `formerly` leads from a label in an old link to today's.
+    """
     space, labels = workspace(), list(contents)
+    if formerly and space.tabs.get(page) in formerly.keys() - labels:
+        space.tabs[page] = formerly[space.tabs[page]]
     if space.tabs.get(page) not in labels:
         if page in space.tabs:
             space.notify(f"There is no tab {space.tabs[page]!r} here.", "info")
