@@ -6,14 +6,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
     from analysis.core.cautions import Caution
-    from analysis.core.settings import Settings
+    from analysis.core.settings import Settings, Value
 
 NOT_APPLICABLE = "not applicable"
 
@@ -56,6 +56,15 @@ class Chart:
     title: str
     figure: Figure
     caption: str
+    click: str = ""  # what a click does: said only where there is something to click
+
+
+class Evidence(NamedTuple):
+    """What a robustness analysis compares across runs. Where all are None, that is the scores."""
+
+    effects: pd.DataFrame | None = None  # term, measure, map, effect_size, low, high, p_corrected
+    maps: pd.DataFrame | None = None  # a row for each `map` of the effects; a column a channel
+    events: pd.DataFrame | None = None  # recording, onset, duration
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,6 +90,21 @@ class Result(ABC):
     def by_recording(self) -> list[Row]:
         """A row for each recording, with the same few numbers in each."""
         return []
+
+    def finding(self) -> str:
+        """What was found, in a sentence or two for the top of a report."""
+        return "; ".join(f"{number.label}: {number}" for number in self.headlines()) + "."
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        """The values that an analyst could defend, for a few settings that this run read."""
+        return {}
+
+    def evidence(self) -> Evidence:
+        return Evidence()
+
+    def main_tables(self) -> dict[str, str]:
+        """The titles, by stem, of the few `tables` that a report keeps in sight."""
+        return {}
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
