@@ -1,16 +1,10 @@
 """One method over many recordings, each on its own, on Dask."""
 
 import json
-import logging
-import signal
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from multiprocessing import resource_tracker
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -19,14 +13,11 @@ from analysis.core.digest import digest
 from analysis.core.errors import UserError
 from analysis.core.progress import listening, report
 from analysis.core.text import csv_bytes, file_stem, readable, unique
-from analysis.core.threads import n_threads
 from analysis.io.folders import Files, Occupied, check_folder, is_complete, write_run
 from analysis.io.ledger import SUMMARY, own_files
 from analysis.io.saving import result_files, saved_cautions
+from analysis.workflow.cluster import on_dask
 from analysis.workflow.study import Analysis, File, Study, stamp
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 TABLE, METRICS = "results.csv", "metrics.csv"
 Outcome = dict[str, bytes] | str  # one recording's files, or why there are none
@@ -64,7 +55,7 @@ def run_batch(
         tell_doubts(i)
     errors: dict[int, str] = {}
     tasks = {i: _task(part, analysis, identify) for i, part in enumerate(parts) if i not in done}
-    with _outcomes(tasks, scheduler, workers) as outcomes:
+    with on_dask(tasks, scheduler, workers) as outcomes:
         for finished, (i, outcome) in enumerate(outcomes, start=1):
             if finished == 1:
                 write_run({}, out)  # the cohort's tables are about to be out of date
@@ -111,77 +102,6 @@ def _save(outcome: Outcome, folder: Path, key: str) -> str:
     except Occupied as error:
         return str(error)
     return ""
-
-
-@contextmanager
-def _outcomes(
-    tasks: dict[int, Callable[[], Outcome]], scheduler: str | None, workers: int | None
-) -> Iterator[Iterator[tuple[int, Outcome]]]:
-    def as_they_finish(client: "Client") -> Iterator[tuple[int, Outcome]]:
-        from distributed import KilledWorker, as_completed
-
-        pending = {client.submit(task, pure=False): i for i, task in tasks.items()}
-        for future in as_completed(list(pending)):
-            try:
-                outcome = future.result()
-            except KilledWorker:
-                outcome = "Its workers died, as for lack of memory. Use fewer workers."
-            except Exception as error:  # one recording's fault must not stop the others
-                outcome = f"{type(error).__name__}: {error}"
-            yield pending.pop(future), outcome
-            future.release()
-
-    if not tasks:
-        yield iter(())
-        return
-    with _client(scheduler, min(workers or n_threads(), len(tasks))) as client:
-        yield as_they_finish(client)
-
-
-@contextmanager
-def _client(scheduler: str | None, workers: int) -> Iterator["Client"]:
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError as error:
-        raise UserError('A batch needs Dask. Install it with: pip install ".[batch]"') from error
-    if scheduler:
-        try:
-            client = Client(scheduler, timeout=10)
-        except (OSError, ValueError) as error:
-            raise UserError(
-                f"No Dask scheduler answers at {scheduler}. Check the address, or leave out "
-                "--scheduler to use this machine."
-            ) from error
-        with client:
-            yield client
-        return
-    threads = str(max(n_threads() // workers, 1))
-    with ExitStack() as stack:
-        with _deaf_to_interrupts():
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                env={"EEGLENS_THREADS": threads},
-                silence_logs=logging.CRITICAL,  # what goes wrong is told in the rows
-            )
-            stack.enter_context(cluster)
-        yield stack.enter_context(Client(cluster))
-
-
-@contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal. Those started here leave it to this one."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # which would unblock the signal when it starts
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _key(study: Study, analysis: Analysis, identify: bool) -> str:
