@@ -10,6 +10,7 @@ from analysis.core.electrodes import placed
 from analysis.core.progress import track
 from analysis.ocular.entropy import sample_entropy
 from analysis.ocular.ica import Decomposition
+from analysis.ocular.working import Working
 from analysis.simulate.ocular import eye_fields
 
 _PAPER = (
@@ -45,6 +46,9 @@ WEIGHTS = {"eye-field misfit": 8.0}
 ACTIVITY = 3  # its column in both sets
 LOW_HZ, SLOW_HZ, EYE_HZ = 4.0, 1.2, 8.0
 FEWEST_TO_FIT = 8  # electrodes; three fields fit almost any map of fewer
+DEAD = 0.15  # of the median channel's size
+BLAME = 0.6  # of a map's squared misfit: an electrode that causes more is taken to be faulty
+MOST_LEVERAGE = 0.8  # beyond it, the other electrodes say too little about this one
 BINS = 8  # of each signal, for mutual information
 SILENT = 1e-12  # the variance of a unit-variance source that has stopped
 
@@ -60,7 +64,7 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
     typical = [working.eeg[:, start:stop].var(axis=1) for start, stop in working.epochs]
     background = np.median(np.extract(np.array(typical) > 0, typical))
     eyes = copy.data[eye_rows(copy)]
-    where = copy.directions[copy.indices()]
+    where = live_directions(working)
     tables, variances = [], []
     for epoch in track(range(len(working.epochs)), f"Measuring the components of {copy.name}"):
         sources, maps = decomposition.sources(epoch), decomposition.maps(epoch)
@@ -75,8 +79,12 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
             columns = _paper_features(z, activity)
             if feature_set == "extended":
                 columns[2], columns[3] = np.log10(columns[2] + 3), np.log10(activity)
-                columns += [*scalp_features(maps[live], where), eye_misfit(maps[live], where)]
-                columns.append(focality(maps[live]))
+                whole = mended(maps[live], where)
+                columns += [
+                    *scalp_features(whole, where),
+                    eye_misfit(whole, where),
+                    focality(whole),
+                ]
                 columns += _shape_features(z, eyes[:, slice(*working.epochs[epoch])], copy.sfreq)
             table[live, : len(columns)] = np.column_stack(columns)
         tables.append(table)
@@ -137,12 +145,8 @@ def scalp_features(maps: Array, where: Array) -> list[Array]:
 def eye_misfit(maps: Array, where: Array) -> Array:
     """The sine of the angle between each map and the fields that two eyes can make."""
     known = placed(where)
-    if known.sum() < FEWEST_TO_FIT or not (where[known, 1] > 0.45).any():
+    if (basis := _eye_basis(where[known])) is None:
         return np.full(len(maps), np.nan)
-    fields = np.column_stack(
-        [eye_fields(where[known], axis, 1.6).sum(axis=1) for axis in np.eye(3)]
-    )
-    basis = np.linalg.qr(fields - fields.mean(axis=0))[0]
     centred = maps[:, known] - maps[:, known].mean(axis=1, keepdims=True)
     fit = ((centred @ basis) ** 2).sum(axis=1) / ((centred**2).sum(axis=1) + 1e-300)
     return np.sqrt(1 - fit.clip(max=1))
@@ -152,6 +156,41 @@ def focality(maps: Array) -> Array:
     """1 for a map on one channel alone, 0 where a second channel matches the strongest."""
     sizes = np.sort(np.abs(maps - np.median(maps, axis=1, keepdims=True)), axis=1)
     return 1 - sizes[:, -2] / (sizes[:, -1] + 1e-300)
+
+
+def live_directions(working: Working) -> Array:
+    """(channels, 3), NaN where the position is unknown or the electrode is dead."""
+    copy, sizes = working.recording, working.eeg.std(axis=1, keepdims=True)
+    where = copy.directions[copy.indices()]
+    return np.where(sizes > DEAD * np.median(sizes), where, np.nan)
+
+
+def mended(maps: Array, where: Array) -> Array:
+    """(components, channels), with the gap filled where one electrode misses an eye's field.
+
+    A loose electrode beside the eyes would otherwise make a blink's map unlike any blink.
+    """
+    known = np.flatnonzero(placed(where))
+    if (basis := _eye_basis(where[known])) is None:
+        return maps
+    values = maps[:, known] - np.median(maps[:, known], axis=1, keepdims=True)
+    hat = basis @ basis.T + 1 / len(known)
+    leverage, residuals = np.diag(hat), values - values @ hat
+    gaps = residuals / (1 - leverage).clip(min=1e-9)  # to the fit of all the other electrodes
+    missing = (np.abs(values) < 0.5 * np.abs(values - gaps)) & (leverage < MOST_LEVERAGE)
+    blame = missing * residuals * gaps  # the fall in squared error without that electrode
+    rows = np.flatnonzero(blame.max(axis=1) > BLAME * (residuals**2).sum(axis=1))
+    worst, whole = blame[rows].argmax(axis=1), maps.copy()
+    whole[rows, known[worst]] -= gaps[rows, worst]
+    return whole
+
+
+def _eye_basis(where: Array) -> Array | None:
+    """(electrodes, 3) orthonormal fields of the eyes, if these electrodes can tell them."""
+    if len(where) < FEWEST_TO_FIT or not (where[:, 1] > 0.45).any():
+        return None
+    fields = np.column_stack([eye_fields(where, axis, 1.6).sum(axis=1) for axis in np.eye(3)])
+    return np.linalg.qr(fields - fields.mean(axis=0))[0]
 
 
 def _paper_features(z: Array, activity: Array) -> list[Array]:

@@ -17,7 +17,7 @@ SAMPLES_A_WEIGHT = 10  # n components have n² weights to learn
 MAX_FIT_SAMPLES = 20_000
 BLOCK = 100  # samples are drawn in runs, which keeps their slowness
 MAX_ITERATIONS = 60
-TOLERANCE = 2.0  # over √samples: a smaller gradient is sampling noise, which Picard would fit
+TOLERANCE = 0.7  # of the gradient, over √samples. Stopped sooner, Picard leaves blinks split.
 SLOW_LAG = 4  # samples
 
 

@@ -62,7 +62,7 @@ class OcularSettings(Settings):
     algorithm: Literal["Picard", "FastICA"] = setting(
         "Picard",
         "Algorithm",
-        "FastICA forces components to be uncorrelated; Picard does not.",
+        "Both seek the same components. Picard needs no chance to start.",
         group="ICA",
     )
     n_components: int = setting(

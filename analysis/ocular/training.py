@@ -10,39 +10,57 @@ import numpy as np
 from scipy import signal
 
 from analysis.core.arrays import Array
-from analysis.core.recording import Recording, Truth
+from analysis.core.recording import Channel, Recording, Truth
 from analysis.preprocess import band_pass, rereference
 from analysis.simulate import Simulation
 from analysis.simulate.background import shaped_noise
-from analysis.simulate.head import cortex, dipole_maps
+from analysis.simulate.head import as_worn, cortex, digitised, dipole_maps
 from analysis.simulate.ocular import TASKS, add_eye_artifacts, simulate_eyes
 
 Rng = np.random.Generator
 
 
 def varied_recording(subject: int) -> Recording:
-    """One person, with a task, montage, reference, filter, length and noise of their own."""
+    """One person, with a task, cap, head, reference, filter, length and noise of their own."""
     rng = np.random.default_rng(subject)
+    size = min(np.exp(rng.normal(0.1, 0.45)), 4) * (rng.random() > 0.1)
     simulation = Simulation(
         noise=rng.uniform(0.4, 1.4),
-        artifact_size=min(np.exp(rng.normal(0.1, 0.45)), 4) * (rng.random() > 0.1),
+        artifact_size=0,  # the eyes come below, once the cap is on
         n_channels=int(rng.choice([4, 8, 14, 19, 19, 19, 19, 32, 32, 64])),
     )
+    task = (*TASKS, "free", "pursuit")[subject % 6]
     recording = simulate_eyes(
         simulation,
-        task=(*TASKS, "free", "pursuit")[subject % 6],
+        task=task,
         subject=subject,
         duration=float(rng.choice([12, 30, 45, 60, 90])),
         sfreq=float(rng.choice([128, 200, 250])),
         eog=rng.random() < 0.4,
     )
-    if subject % 12 == 1:  # someone who blinks without a pause
-        size, seed = simulation.artifact_size, int(rng.integers(2**31))
-        recording = add_eye_artifacts(recording, task="flutter", size=size, seed=seed)
+    eeg, sites = recording.indices(), recording.directions
+    sites[eeg] = as_worn(sites[eeg], rng)
+    for habit in [task, *["flutter"] * (subject % 12 == 1)]:  # some blink without a pause
+        seed = int(rng.integers(2**31))
+        recording = add_eye_artifacts(recording, task=habit, size=size, seed=seed, sites=sites)
     recording = _with_lookalikes(recording, rng)
-    if rng.random() < 0.3:
+    return band_pass(_as_filed(recording, sites, rng), rng.choice([0, 0, 0.5, 1]), 0)
+
+
+def _as_filed(recording: Recording, sites: Array, rng: Rng) -> Recording:
+    """With any reference, maybe a bad channel, and standard names or a digitiser's positions."""
+    eeg, channels = recording.indices(), list(recording.channels)
+    if (chance := rng.random()) < 0.3:
         recording = rereference(recording)
-    return band_pass(recording, rng.choice([0, 0, 0.5, 1]), 0)
+    elif chance < 0.5 and len(eeg) >= 19:
+        recording = rereference(recording, ["Cz"] if chance < 0.4 else ["T7", "T8"])
+    if rng.random() < 0.3:
+        for row, (x, y, z) in zip(eeg, digitised(sites[eeg], rng).tolist(), strict=True):
+            channels[row] = Channel(f"EEG {row + 1}", position=(x, y, z))
+    if len(eeg) > 8 and rng.random() < 0.2:
+        row = rng.integers(len(eeg) // 4)  # a frontal one
+        channels[row] = channels[row]._replace(bad=True)
+    return replace(recording, channels=tuple(channels))
 
 
 def _with_lookalikes(recording: Recording, rng: Rng) -> Recording:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.spatial.transform import Rotation
 
 from analysis.core.arrays import Array
 from analysis.core.electrodes import standard_positions
@@ -30,6 +31,27 @@ def cap(n_channels: int) -> tuple[Channel, ...]:
         key=lambda name: (row_of[name.rstrip("z0123456789")], where[name][0]),
     )
     return tuple(Channel(name, name, position=where[name]) for name in names)
+
+
+def as_worn(electrodes: Array, rng: np.random.Generator) -> Array:
+    """Where a cap's unit vectors land on one person: it sits askew, and is too large or small."""
+    haste = rng.uniform(0, 1.6)  # some are fitted with care
+    # Turned about the left-right, front-back and upright axes; most often pulled back or forth.
+    tilt = Rotation.from_rotvec(haste * rng.normal(0, [4, 2, 2]), degrees=True)
+    x, y, z = electrodes.T
+    polar, azimuth = np.arccos(z.clip(-1, 1)) * rng.normal(1, 0.04), np.arctan2(y, x)
+    slid = np.column_stack(
+        [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)]
+    )
+    slid += rng.normal(0, 0.025 * haste, slid.shape)
+    return tilt.apply(slid / np.linalg.norm(slid, axis=1, keepdims=True))
+
+
+def digitised(electrodes: Array, rng: np.random.Generator) -> Array:
+    """Unit vectors as a digitiser gives them: metres on a long head, from between the ears."""
+    radii = rng.normal([0.08, 0.098, 0.092], 0.005) * rng.uniform(0.85, 1.05)
+    centre = rng.normal([0, 0.01, 0.04], [0.002, 0.008, 0.008])
+    return electrodes * radii + centre + rng.normal(0, 0.002, electrodes.shape)
 
 
 def dipole_maps(electrodes: Array, locations: Array, moments: Array) -> Array:

@@ -61,16 +61,22 @@ def simulate_eyes(
 
 
 def add_eye_artifacts(
-    recording: Recording, *, task: str = "free", size: float = 1.0, seed: int = 0
+    recording: Recording,
+    *,
+    task: str = "free",
+    size: float = 1.0,
+    seed: int = 0,
+    sites: Array | None = None,
 ) -> Recording:
     """Plant eye activity in any recording with electrode positions, and add it to the truth.
 
-    `task` is one of `TASKS`, or "flutter" for blinking without a pause.
+    `task` is one of `TASKS`, or "flutter" for blinking without a pause. `sites` are unit
+    vectors, (channels, 3), for a cap that does not sit where its positions say.
     """
     if task not in (tasks := (*TASKS, "flutter")):
         raise UserError(f"The task must be one of {', '.join(tasks)}; got {task!r}.")
     rng = np.random.default_rng(seed)
-    maps = _eye_maps(recording, rng)
+    maps = _eye_maps(recording, sites, rng)
     courses, events = _behaviour(task, recording.n_samples, recording.sfreq, rng)
     # The amplifier's high-pass lets a held gaze decay.
     amplifier = signal.butter(1, rng.uniform(0.1, 0.5), "highpass", fs=recording.sfreq)
@@ -96,7 +102,7 @@ def eye_fields(sites: Array, moment: Array, falloff: float, eyes: Array = _EYES)
     return offset @ moment / np.linalg.norm(offset, axis=2).clip(min=0.3) ** (falloff + 1)
 
 
-def _eye_maps(recording: Recording, rng: np.random.Generator) -> Array:
+def _eye_maps(recording: Recording, sites: Array | None, rng: np.random.Generator) -> Array:
     """(channels, 3) in µV: a full blink, a degree of gaze to the right, and a degree upwards."""
     eeg = np.array([channel.type == "eeg" for channel in recording.channels])
     known = eeg & placed(recording.positions)
@@ -105,6 +111,7 @@ def _eye_maps(recording: Recording, rng: np.random.Generator) -> Array:
             f"Eye artifacts can be added only to electrodes with positions, and {recording.name} "
             f"has none for {listing(missing)}. Load positions or mark these channels as bad."
         )
+    electrodes = recording.directions[known] if sites is None else sites[known]
     eyes = _EYES + rng.normal(0, 0.025, (2, 3))
     strength = np.exp(rng.normal(0, 0.08, 2))
     falloff = rng.uniform(1.2, 1.9)  # 2 in an endless conductor; the head spreads the field
@@ -123,7 +130,7 @@ def _eye_maps(recording: Recording, rng: np.random.Generator) -> Array:
     uneven = rng.normal(0, rng.uniform(0.05, 0.25), len(by_name))[by_name]
     for column, (moment, power, site, microvolts) in enumerate(sources):
         gain = microvolts / field(site, moment, power)[0]
-        maps[known, column] = gain * field(recording.directions[known], moment, power)
+        maps[known, column] = gain * field(electrodes, moment, power)
         # No head is a sphere, and no electrode sits just where it should.
         maps[known, column] *= np.exp(uneven)
         around = gain * field(_EOG_SITES, moment, power)
