@@ -7,29 +7,23 @@ from typing import Any
 
 import mne
 import numpy as np
-from scipy import signal
 
 from analysis import ocular, read_recording
 from analysis.core.arrays import Array
-from analysis.core.recording import Annotation, Recording
+from analysis.core.header import Header
+from analysis.core.recording import Recording
 from analysis.core.threads import n_threads
 from analysis.ocular import OcularSettings, sample_entropy
 from analysis.ocular.evaluation import Evaluation
-from analysis.preprocess import crop, filter_signals
+from analysis.preprocess import filter_signals
 from analysis.simulate import Simulation
-from analysis.simulate.head import cap
 from analysis.simulate.ocular import add_eye_artifacts, example
 from benchmarks.harness import DATA, Row, error, race, rounded
 from benchmarks.muscle_mixes import rest
+from benchmarks.ocular_blinks import band_pass, blink_scores, median_and_worst, report, subjects
 
 PAIR_NAMES = "Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,F7,F8,T3,T4,T5,T6,Fz,Cz,Pz"
 Cleaner = Callable[[Recording], Array]
-
-
-def band_pass(recording: Recording, low: float, high: float) -> Recording:
-    """By MNE's default filter, so that the test data owes nothing to this library."""
-    signals = mne.filter.filter_data(recording.data, recording.sfreq, low, high, verbose="error")
-    return replace(recording, data=signals)
 
 
 def clean(recording: Recording, preset: str = "recommended") -> Array:
@@ -38,7 +32,7 @@ def clean(recording: Recording, preset: str = "recommended") -> Array:
 
 def mne_clean(recording: Recording) -> Array:
     """Picard ICA and `find_bads_eog` on Fp1 and Fp2."""
-    raw = recording.to_mne()
+    raw = replace(recording, header=Header()).to_mne()
     with mne.use_log_level("error"):
         ica = mne.preprocessing.ICA(method="picard", random_state=0).fit(raw)
         ica.exclude = ica.find_bads_eog(raw, ch_name=["Fp1", "Fp2"])[0]
@@ -58,39 +52,17 @@ def iclabel_clean(raw: Any) -> Array:
         return ica.apply(referenced).get_data() * 1e6
 
 
-def blink_scores(recording: Recording, way: Cleaner, front: str = "Fp1 Fp2") -> tuple[float, float]:
-    """Residue at the blinks' peaks, and harm to the back of the head between them."""
-    after, sfreq = way(recording), recording.sfreq
-    near, far = (
-        [recording.names.index(name) for name in names.split()]
-        for names in (front, "C3 C4 P3 P4 O1 O2")
-    )
-    before_front, after_front = (x[near].mean(axis=0) for x in (recording.data, after))
-    slow = filter_signals(before_front, sfreq, 1, 8)
-    peaks = signal.find_peaks(slow, height=100, distance=0.3 * sfreq)[0]
-    if not len(peaks):
-        return np.nan, np.nan
-    away = ~recording.mask(Annotation(peak / sfreq - 0.6, 1.2, "") for peak in peaks)
-    residue = abs(after_front[peaks].mean() / before_front[peaks].mean())
-    return residue, error(after[far][:, away], recording.data[far][:, away]) if away.any() else 0
-
-
-def blink_test(way: Cleaner) -> Array:
-    """(2, subjects with blinks): residue and harm."""
-    scores = []
-    for path in sorted(DATA.glob("eyes_open_closed/S00?R01.edf")):
-        recording = read_recording(path).pick([channel.name for channel in cap(19)])
-        scores.append(blink_scores(band_pass(crop(recording, 0, 59), 1, 45), way))
-    return np.array([pair for pair in scores if np.isfinite(pair[0])]).T
+def blink_test(way: Cleaner, held_out: bool) -> Array:
+    """(2, subjects): residue and harm on 19 channels."""
+    return np.array([blink_scores(one, one, way(one)) for one in subjects(19, held_out)]).T
 
 
 def other_residues(way: Cleaner) -> list[float]:
-    files = {"formats/eeglab_set_fdt/eeglab_data.set": "Fpz"}
-    files["artifacts/blinks/sample-blinks.txt"] = "Fp1 Fp2"
-    return [
-        blink_scores(band_pass(read_recording(DATA / name), 1, 45), way, front)[0]
-        for name, front in files.items()
-    ]
+    files = {"formats/eeglab_set_fdt/eeglab_data.set": ["Fpz"]}
+    files["artifacts/blinks/sample-blinks.txt"] = ["Fp1", "Fp2"]
+    opened = [band_pass(read_recording(DATA / name), 1, 45) for name in files]
+    pairs = zip(opened, files.values(), strict=True)
+    return [blink_scores(one, one, way(one), front)[0] for one, front in pairs]
 
 
 def pair_error(way: Cleaner) -> float:
@@ -154,12 +126,10 @@ def speed() -> Iterator[Row]:
 
 def accuracy() -> Iterator[str]:
     ways: dict[str, Cleaner] = {"recommended": clean, "paper": lambda x: clean(x, "paper")}
+    yield from report()
     for name, way in (ways | {"MNE": mne_clean}).items():
-        residue, harm = blink_test(way)
-        yield (
-            f"- {name}: residue {rounded(residue)}; harm {rounded(harm)}; pair "
-            f"{pair_error(way):.3f}"
-        )
+        residue, harm = map(median_and_worst, blink_test(way, held_out=True))
+        yield f"- {name}: residue {residue}; harm {harm}; pair {pair_error(way):.3f}"
     for name, way in ways.items():
         yield (
             f"- {name}, residue in the EEGLAB and pyRiemann samples: {rounded(other_residues(way))}"

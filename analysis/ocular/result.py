@@ -16,6 +16,7 @@ from analysis.core.errors import UserError
 from analysis.core.recording import Annotation
 from analysis.core.result import Chart, Number
 from analysis.ocular import figures
+from analysis.ocular.check import Check
 from analysis.ocular.clusters import named_clusters
 from analysis.ocular.components import Components
 from analysis.ocular.corrections import with_corrections, write_correction
@@ -39,6 +40,7 @@ class OcularResult(CleaningResult):
     votes: tuple[Vote, ...]
     events: tuple[tuple[Annotation, ...], ...]  # where something was removed, by class
     library: Library  # the one that decided, with the corrections in it
+    checks: tuple[Check, ...]  # what is left of the blinks, by other means
 
     references: ClassVar[tuple[str, ...]] = REFERENCES
 
@@ -118,12 +120,24 @@ class OcularResult(CleaningResult):
     def ocular_share(self) -> float:
         return float(np.concatenate([classes.ravel() > 0 for classes in self.classes]).mean())
 
+    @property
+    def _blink_left(self) -> float | None:
+        """In the worst recording."""
+        return max((one.left for one in self.checks if one.left is not None), default=None)
+
+    @property
+    def _removed(self) -> Number:
+        help = "The variance of what was subtracted, over that of the EEG."
+        return Number("Variance removed", self.removed_variance, help, "{:.1%}")
+
     def headlines(self) -> list[Number]:
-        removed = Number(
-            "Variance removed",
-            self.removed_variance,
-            "The variance of what was subtracted, over that of the EEG.",
-            "{:.1%}",
+        left = Number(
+            "Blink left",
+            self._blink_left,
+            "The blinks' height after cleaning over that before, in the worst recording. They are "
+            "found without ICA or cases. It says nothing of harm to the EEG.",
+            "{:.0%}",
+            "lower",
         )
         n_events = sum(map(len, self.events))
         events = Number("Events", n_events, "Stretches from which something was taken.", "{:,}")
@@ -131,7 +145,8 @@ class OcularResult(CleaningResult):
             blinks = sum(event.description == "blink" for one in self.events for event in one)
             share = "The share of all components, epoch by epoch, that their cases call ocular."
             return [
-                removed,
+                self._removed,
+                left,
                 events,
                 Number("Blinks", blinks, "Events of that class. Close blinks count once.", "{:,}"),
                 Number("Ocular components", self.ocular_share, share, "{:.1%}"),
@@ -144,14 +159,15 @@ class OcularResult(CleaningResult):
             Number("True error", after, help.format("after"), better="lower"),
             Number("Error untouched", before, help.format("without")),
             *self.against_truth.numbers()[:2],
-            removed,
+            left,
         ]
 
     def scores(self) -> list[Number]:
         shown = [number for number in self.headlines() if number.label != "Error untouched"]
         if self.against_truth is None:
             return shown
-        return [*shown, *(number for number in self.against_truth.numbers()[2:] if number.better)]
+        others = [number for number in self.against_truth.numbers()[2:] if number.better]
+        return [*shown, self._removed, *others]
 
     def summary(self) -> dict[str, Any]:
         recordings = [
@@ -162,11 +178,16 @@ class OcularResult(CleaningResult):
                 "n_components": classes.shape[1],
                 "components": {n: int((classes == c).sum()) for c, n in enumerate(CLASSES)},
                 "events": {n: sum(e.description == n for e in events) for n in CLASSES[1:]},
+                "n_blinks_checked": check.n_blinks,
+                "blink_left": check.left,
             }
-            for one, classes, events in zip(self.components, self.classes, self.events, strict=True)
+            for one, classes, events, check in zip(
+                self.components, self.classes, self.events, self.checks, strict=True
+            )
         ]
         return {
             "removed_variance": self.removed_variance,
+            "blink_left": self._blink_left,
             "ocular_share": self.ocular_share,
             "n_events": sum(map(len, self.events)),
             "error_untouched": self.errors[0],
@@ -183,7 +204,14 @@ class OcularResult(CleaningResult):
             for event in found
         ]
         components = map(self._table, self.components, self.votes)
+        checks = [
+            (recording.name, check.n_blinks, check.channel, check.left)
+            for recording, check in zip(self.originals, self.checks, strict=True)
+        ]
         tables = {
+            "blinks": pd.DataFrame(
+                checks, columns=["recording", "n_blinks_checked", "channel", "blink_left"]
+            ).astype({"n_blinks_checked": "Int64", "blink_left": float}),
             "components": pd.concat(components, ignore_index=True),
             "events": pd.DataFrame(events, columns=["recording", "onset", "duration", "class"]),
         }

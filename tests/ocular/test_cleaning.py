@@ -86,4 +86,4 @@ def test_one_channel_gets_a_message(blinking):
 @pytest.mark.parametrize(("label", "warned"), [("Seizure onset", True), ("interictal", False)])
 def test_a_marked_seizure_gets_a_warning(blinking, label, warned):
     result = ocular.run(edit(blinking, labels=[(5, 10, label)]))
-    assert any("a seizure is marked" in text for text in result.warnings) == warned
+    assert any("A seizure is marked" in text for text in result.warnings) == warned

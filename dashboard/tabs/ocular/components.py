@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from analysis.core.text import count, listing
+from analysis.core.text import count, listing, markdown_text
 from analysis.ocular import CLASSES, figures
 from analysis.ocular.clusters import cluster, cluster_name
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
@@ -156,7 +156,12 @@ def clusters(page: MethodPage) -> None:
 
 def before_and_after(page: MethodPage) -> None:
     result, index = page.result, page.pick_recording()
-    events = result.events[index]
+    events, check = result.events[index], result.checks[index]
+    if check.left is not None:
+        st.caption(
+            f"Of {count(check.n_blinks, 'blink')} found without ICA, {check.left:.0%} of the "
+            f"height is left at {markdown_text(check.channel)}."
+        )
     cleaning_viewer(
         result.originals[index],
         result.cleaned[index],
