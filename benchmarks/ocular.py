@@ -14,7 +14,7 @@ from analysis.core.header import Header
 from analysis.core.recording import Recording
 from analysis.core.threads import n_threads
 from analysis.ocular import OcularSettings, sample_entropy
-from analysis.ocular.evaluation import Evaluation
+from analysis.ocular.steps.evaluation import Evaluation
 from analysis.preprocess import filter_signals
 from analysis.simulate import Simulation
 from analysis.simulate.ocular import add_eye_artifacts, example

@@ -1,14 +1,14 @@
 """Eye artifacts: ICA, hierarchical clustering and case-based reasoning (Barua et al.)."""
 
 from analysis.core.method import Attachment, Method
-from analysis.ocular.builtin import builtin_library
-from analysis.ocular.entropy import sample_entropy
-from analysis.ocular.evaluation import evaluate
-from analysis.ocular.lesson import LESSON
-from analysis.ocular.library import CLASSES, Library, read_library
+from analysis.ocular.lessons import LESSON
 from analysis.ocular.pipeline import run
 from analysis.ocular.result import OcularResult
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.builtin import builtin_library
+from analysis.ocular.steps.entropy import sample_entropy
+from analysis.ocular.steps.evaluation import evaluate
+from analysis.ocular.steps.library import CLASSES, Library, read_library
 from analysis.simulate.ocular import example
 
 __all__ = [

@@ -1,8 +1,8 @@
 """`python -m analysis.ocular` generates the two libraries that ship, one for each preset."""
 
 from analysis.core.settings import PRESETS
-from analysis.ocular.builtin import FOLDER, simulate_library
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.builtin import FOLDER, simulate_library
 
 if __name__ == "__main__":
     for name in PRESETS:

@@ -11,12 +11,12 @@ from analysis.core.cautions import Caution, Remedy, doubt, note
 from analysis.core.electrodes import placed
 from analysis.core.recording import Annotation
 from analysis.core.text import count, listing
-from analysis.ocular.check import Check
-from analysis.ocular.components import Components
-from analysis.ocular.features import FEATURES, live_directions, mended
-from analysis.ocular.ica import SAMPLES_A_WEIGHT
-from analysis.ocular.library import CLASSES, Library
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.check import Check
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import FEATURES, live_directions, mended
+from analysis.ocular.steps.ica import SAMPLES_A_WEIGHT
+from analysis.ocular.steps.library import CLASSES, Library
 
 MOST_LEFT = 0.3  # of a blink's height
 FEW_CHANNELS = 8

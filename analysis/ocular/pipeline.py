@@ -7,16 +7,16 @@ from analysis.core.cautions import gather, inherited
 from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.io import as_recordings
-from analysis.ocular.builtin import builtin_library
 from analysis.ocular.cautions import about_analysis, about_blinks, about_ica, about_recording
-from analysis.ocular.check import check
-from analysis.ocular.components import find_components
-from analysis.ocular.corrections import retain
-from analysis.ocular.library import Library
-from analysis.ocular.removal import remove
 from analysis.ocular.result import OcularResult
-from analysis.ocular.retrieval import retrieve, vote
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.builtin import builtin_library
+from analysis.ocular.steps.check import check
+from analysis.ocular.steps.components import find_components
+from analysis.ocular.steps.corrections import retain
+from analysis.ocular.steps.library import Library
+from analysis.ocular.steps.removal import remove
+from analysis.ocular.steps.retrieval import retrieve, vote
 from analysis.simulate.ocular import add_eye_artifacts
 
 _planted = step(add_eye_artifacts)

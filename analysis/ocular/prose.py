@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from analysis.core.text import count
-from analysis.ocular.components import Components
-from analysis.ocular.features import FEATURES, WEIGHTS
-from analysis.ocular.library import Library
-from analysis.ocular.retrieval import USER_WEIGHT
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import FEATURES, WEIGHTS
+from analysis.ocular.steps.library import Library
+from analysis.ocular.steps.retrieval import USER_WEIGHT
 
 REFERENCES = (
     "Barua S, Begum S, Ahmed MU, Funk P. Classification of ocular artifacts in EEG signals using "

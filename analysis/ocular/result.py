@@ -16,16 +16,16 @@ from analysis.core.errors import UserError
 from analysis.core.recording import Annotation
 from analysis.core.result import Chart, Number
 from analysis.ocular import figures
-from analysis.ocular.check import Check
-from analysis.ocular.clusters import named_clusters
-from analysis.ocular.components import Components
-from analysis.ocular.corrections import with_corrections, write_correction
-from analysis.ocular.evaluation import SCHEMES, TRUTH, Evaluation, evaluate
-from analysis.ocular.features import FEATURES
-from analysis.ocular.library import CLASSES, Library
 from analysis.ocular.prose import REFERENCES, methods_text
-from analysis.ocular.retrieval import Vote
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.check import Check
+from analysis.ocular.steps.clusters import named_clusters
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.corrections import with_corrections, write_correction
+from analysis.ocular.steps.evaluation import SCHEMES, TRUTH, Evaluation, evaluate
+from analysis.ocular.steps.features import FEATURES
+from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.retrieval import Vote
 from analysis.ocular.truth import ERROR_ABOVE_HZ, true_errors
 
 NAMINGS = ("vote", "cluster", "truth")

@@ -8,7 +8,7 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.recording import Recording
 from analysis.measures.scores import ratio
-from analysis.ocular.ica import Decomposition
+from analysis.ocular.steps.ica import Decomposition
 from analysis.preprocess import filter_signals
 from analysis.simulate.ocular import KINDS
 

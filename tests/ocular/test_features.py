@@ -4,7 +4,7 @@ import pytest
 
 from analysis import UserError
 from analysis.ocular import sample_entropy
-from analysis.ocular.features import hjorth, hurst, mutual_information
+from analysis.ocular.steps.features import hjorth, hurst, mutual_information
 from analysis.simulate import simulate_rest
 
 SIGNALS = np.ascontiguousarray(simulate_rest(duration=3, sfreq=256).data[:6])

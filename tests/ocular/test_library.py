@@ -7,9 +7,11 @@ import pytest
 from sklearn.neighbors import KNeighborsClassifier
 
 from analysis import UserError, ocular
-from analysis.ocular import CLASSES, OcularSettings, builtin, read_library
+from analysis.ocular import CLASSES, OcularSettings, read_library
 from analysis.ocular.figures import clearest
-from analysis.ocular.retrieval import contributions, normalised
+from analysis.ocular.steps import builtin
+from analysis.ocular.steps.evaluation import SCHEMES
+from analysis.ocular.steps.retrieval import contributions, normalised
 from analysis.simulate.ocular import simulate_eyes
 
 
@@ -28,9 +30,7 @@ def test_the_papers_retrieval_is_the_nearest_case_by_manhattan_distance():
 
 
 def test_leaving_a_recording_out_is_stricter():
-    scores = [
-        ocular.evaluate(ocular.builtin_library(), s).counts.mcc for s in ocular.evaluation.SCHEMES
-    ]
+    scores = [ocular.evaluate(ocular.builtin_library(), s).counts.mcc for s in SCHEMES]
     assert scores[0] < scores[1]
 
 

@@ -9,11 +9,11 @@ from analysis.core.result import Chart
 from analysis.figures import heat_map, scalp_maps
 from analysis.figures.scalp import has_scalp
 from analysis.figures.style import GREY, figure, named_ticks
-from analysis.ocular.components import Components
-from analysis.ocular.features import FEATURES
 from analysis.ocular.figures.recording import COLOURS, epoch_name
-from analysis.ocular.library import CLASSES, MAP_POINTS, Library
-from analysis.ocular.retrieval import Vote, contributions, normalised
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import FEATURES
+from analysis.ocular.steps.library import CLASSES, MAP_POINTS, Library
+from analysis.ocular.steps.retrieval import Vote, contributions, normalised
 from analysis.simulate.head import cap
 
 MOST_CASES = 5

@@ -9,11 +9,11 @@ from analysis.core.result import Chart
 from analysis.figures import distributions, scatter_groups
 from analysis.figures.style import GREY
 from analysis.measures.embedding import embed
-from analysis.ocular.components import Components
-from analysis.ocular.features import FEATURES, UNITS
 from analysis.ocular.figures.recording import COLOURS
-from analysis.ocular.library import CLASSES, Library
-from analysis.ocular.retrieval import feature_weights, normalised
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import FEATURES, UNITS
+from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.retrieval import feature_weights, normalised
 
 CASES_SHOWN, COMPONENTS_SHOWN = 900, 300
 

@@ -9,11 +9,11 @@ from analysis.core.recording import Annotation, Recording
 from analysis.core.result import Chart
 from analysis.figures import before_after, dendrogram, scalp_maps, traces
 from analysis.figures.style import GREY, colours, figure, named_ticks
-from analysis.ocular.clusters import cluster, cluster_name
-from analysis.ocular.components import Components
-from analysis.ocular.features import ACTIVITY
-from analysis.ocular.library import CLASSES, Library
-from analysis.ocular.retrieval import Vote
+from analysis.ocular.steps.clusters import cluster, cluster_name
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import ACTIVITY
+from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.retrieval import Vote
 
 VIEW_S = 10
 GRID_EPOCHS = 40

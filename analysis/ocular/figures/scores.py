@@ -7,8 +7,8 @@ from analysis.core.result import Chart
 from analysis.core.text import plotly_text
 from analysis.figures import confusion_matrix
 from analysis.figures.style import GREY, RED, figure, named_ticks
-from analysis.ocular.evaluation import TRUTH, Evaluation
-from analysis.ocular.library import CLASSES
+from analysis.ocular.steps.evaluation import TRUTH, Evaluation
+from analysis.ocular.steps.library import CLASSES
 
 MOST_NAMES = 24
 

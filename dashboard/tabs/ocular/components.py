@@ -7,8 +7,8 @@ import streamlit as st
 
 from analysis.core.text import count, listing, markdown_text
 from analysis.ocular import CLASSES, figures
-from analysis.ocular.clusters import cluster, cluster_name
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
+from analysis.ocular.steps.clusters import cluster, cluster_name
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import Point, how_it_works, show, side_by_side

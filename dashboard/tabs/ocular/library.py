@@ -7,7 +7,7 @@ import streamlit as st
 from analysis.core.text import markdown_text
 from analysis.measures.embedding import EMBEDDINGS
 from analysis.ocular import builtin_library, figures, read_library
-from analysis.ocular.evaluation import TRUTH
+from analysis.ocular.steps.evaluation import TRUTH
 from dashboard.page import MethodPage
 from dashboard.state import opening
 from dashboard.tabs.ocular import components

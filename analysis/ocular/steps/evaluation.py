@@ -11,8 +11,8 @@ from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.result import Number
 from analysis.measures.scores import Counts, confusion, ratio
-from analysis.ocular.library import CLASSES, Library
-from analysis.ocular.retrieval import retrieve, vote
+from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.retrieval import retrieve, vote
 
 TRUTH = "planted truth"
 SCHEMES = ("leave one recording out", "leave one out")

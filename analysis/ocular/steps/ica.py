@@ -10,7 +10,7 @@ from analysis.core.arrays import Array, subsample
 from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.progress import track
-from analysis.ocular.working import Working
+from analysis.ocular.steps.prepare import Working
 
 AUTO_MOST = 20
 SAMPLES_A_WEIGHT = 10  # n components have n² weights to learn

@@ -11,9 +11,9 @@ import numpy as np
 
 from analysis.core.cache import step
 from analysis.core.errors import UserError
-from analysis.ocular.components import Components
-from analysis.ocular.features import FEATURES
-from analysis.ocular.library import (
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import FEATURES
+from analysis.ocular.steps.library import (
     CLASSES,
     MAP_POINTS,
     NAMED_BY,

@@ -8,9 +8,9 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.electrodes import placed
 from analysis.core.progress import track
-from analysis.ocular.entropy import sample_entropy
-from analysis.ocular.ica import Decomposition
-from analysis.ocular.working import Working
+from analysis.ocular.steps.entropy import sample_entropy
+from analysis.ocular.steps.ica import Decomposition
+from analysis.ocular.steps.prepare import Working
 from analysis.simulate.ocular import eye_fields
 
 _PAPER = (

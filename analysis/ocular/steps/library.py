@@ -13,7 +13,7 @@ from analysis.core.archive import archive_bytes, open_archive, write_atomically
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
 from analysis.core.text import count, listing
-from analysis.ocular.features import FEATURES
+from analysis.ocular.steps.features import FEATURES
 from analysis.simulate.ocular import KINDS
 
 CLASSES = ("EEG", *KINDS)

@@ -9,12 +9,12 @@ from analysis.core.cache import step
 from analysis.core.electrodes import directions, placed
 from analysis.core.recording import Recording
 from analysis.figures.scalp import has_scalp
-from analysis.ocular.features import describe
-from analysis.ocular.ica import Decomposition, decompose
-from analysis.ocular.library import MAP_POINTS, NAMED_BY, TRACE_POINTS, Library
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.features import describe
+from analysis.ocular.steps.ica import Decomposition, decompose
+from analysis.ocular.steps.library import MAP_POINTS, NAMED_BY, TRACE_POINTS, Library
+from analysis.ocular.steps.prepare import working_copy
 from analysis.ocular.truth import true_classes
-from analysis.ocular.working import working_copy
 from analysis.simulate.head import cap
 
 SKETCH_SPREAD = 0.02  # of the kernel that carries a map to the 10-20 system, in 1 − cos(angle)

@@ -7,15 +7,15 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.progress import listening, track
-from analysis.ocular.clusters import named_clusters
-from analysis.ocular.components import Components, find_components
-from analysis.ocular.features import FEATURES
-from analysis.ocular.library import CLASSES, Library, read_library
 from analysis.ocular.settings import OcularSettings
-from analysis.ocular.training import varied_recording
+from analysis.ocular.steps.clusters import named_clusters
+from analysis.ocular.steps.components import Components, find_components
+from analysis.ocular.steps.features import FEATURES
+from analysis.ocular.steps.library import CLASSES, Library, read_library
+from analysis.ocular.steps.training import varied_recording
 from analysis.simulate.ocular import TASKS, simulate_eyes
 
-FOLDER = Path(__file__).parent / "libraries"
+FOLDER = Path(__file__).parents[1] / "libraries"
 FIRST_SUBJECT = 1000  # beyond those of any example, so that these are always unseen
 N_SHIPPED, N_ON_DEMAND = 300, 32
 EPOCHS_A_RECORDING = 6

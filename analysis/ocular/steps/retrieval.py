@@ -9,8 +9,8 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.threads import thread_map
-from analysis.ocular.features import FEATURES, WEIGHTS
-from analysis.ocular.library import CLASSES, Library
+from analysis.ocular.steps.features import FEATURES, WEIGHTS
+from analysis.ocular.steps.library import CLASSES, Library
 
 MAX_NEIGHBOURS = 25
 USER_WEIGHT = 5.0  # a case that the user named counts as this many others

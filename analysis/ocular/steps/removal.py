@@ -10,9 +10,9 @@ from analysis.cleaning import smooth_gate, subtract
 from analysis.core.arrays import Array, merge_spans, runs, window_means
 from analysis.core.cache import step
 from analysis.core.recording import Annotation, Recording
-from analysis.ocular.components import Components
-from analysis.ocular.ica import Decomposition
-from analysis.ocular.library import CLASSES
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.ica import Decomposition
+from analysis.ocular.steps.library import CLASSES
 from analysis.preprocess import filter_signals
 from analysis.simulate.ocular import KINDS
 

@@ -9,9 +9,9 @@ from scipy.spatial.distance import pdist
 from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.progress import track
-from analysis.ocular.components import Components
-from analysis.ocular.features import ACTIVITY
-from analysis.ocular.library import CLASSES
+from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.features import ACTIVITY
+from analysis.ocular.steps.library import CLASSES
 
 
 @dataclass(frozen=True, eq=False)
