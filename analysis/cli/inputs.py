@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.cli.options import Job, Reading, assignments
+from analysis.core.electrodes import standard_name
 from analysis.core.errors import UserError
 from analysis.core.text import listing, unique
 from analysis.io import StudyRow, guess_study, read_study_table
 from analysis.io.formats.catalog import suffix_of
-from analysis.io.interpret.names import standard_name
 from analysis.share.settings_file import read_settings
 from analysis.workflow.methods import get_method
 from analysis.workflow.study import Analysis, File, Study

@@ -30,6 +30,9 @@ MAX_MISFIT = 0.15  # RMS in head radii, between a cap as worn and as drawn
 MAX_TILT = np.radians(40)
 MAX_APART = np.radians(10)  # the median, between two wearers of one cap
 SOCKET = re.compile(r"(?:\d-)?[A-H]\d{1,2}")
+_RENAMED = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
+EARS = ("A1", "A2", "M1", "M2")
+_UNPLACED = ("T1", "T2", "Nz", "O9", "O10", "CB1", "CB2", "Sp1", "Sp2")
 
 
 class Electrode(Protocol):
@@ -57,6 +60,16 @@ def montage_positions(name: str) -> dict[str, tuple[float, float, float]]:
 def standard_positions() -> dict[str, tuple[float, float, float]]:
     """The 10-05 system on an ideal sphere, by name."""
     return montage_positions("spherical_1005")
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    return {name.lower(): name for name in (*standard_positions(), *EARS, *_UNPLACED)} | _RENAMED
+
+
+def standard_name(label: str) -> str | None:
+    """`FP1` is Fp1 and `T3` is T7. None for anything but an electrode."""
+    return _spellings().get(label.strip(" .").lower())
 
 
 def placed(positions: Array) -> Array:

@@ -18,9 +18,10 @@ from analysis.io.faults import reading
 from analysis.io.formats.contents import close_gaps
 from analysis.io.formats.edf import Header, read_annotations
 from analysis.io.formats.text.decoding import read_lines
-from analysis.io.formats.text.tables import column, numbers, read_table, words_of
+from analysis.io.formats.text.tables import column, numbers, read_table
 from analysis.io.interpret.source import Source
 from analysis.io.meanings import says_nothing
+from analysis.io.vocabulary import words_of
 
 R = TypeVar("R", bound=Recording | Source)
 ANY_FILE = ""  # the key of spans that name no file

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from analysis.core.errors import UserError
-from analysis.io.options import MissingOption, flag
+from analysis.io.options import MissingOption, control
 
 MAX_ENTRIES = 20_000  # in one zip, with the zips inside it
 MAX_ZIP_DEPTH = 4
@@ -19,7 +19,7 @@ def check_values(name: str, n_channels: int, n_samples: int, sfreq: float) -> No
         raise MissingOption(
             f"{name} has {n_channels * n_samples:,} values, and the limit in memory is "
             f"{MAX_VALUES:,}. Read a time range of up to {seconds:,} s, as with "
-            f"{flag('stop_s', str(seconds))}. `eeglens seizure detect` takes any length.",
+            f"{control('stop_s', str(seconds))}. `eeglens seizure detect` takes any length.",
             "stop_s",
         )
 
@@ -28,7 +28,7 @@ def check_channels(name: str, n_channels: int) -> None:
     if n_channels > MAX_CHANNELS:
         raise UserError(
             f"{name} has {n_channels:,} channels, and the limit is {MAX_CHANNELS:,}. Export fewer, "
-            f"or if rows and columns are swapped, say so with {flag('layout')}."
+            f"or if rows and columns are swapped, say so with {control('layout')}."
         )
 
 

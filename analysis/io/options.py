@@ -139,7 +139,7 @@ class ReadOptions(Settings):
             raise UserError("A gain of 0 would erase the EEG. Use 1 to leave it as it is.")
 
 
-def flag(option: str, value: str = "") -> str:
+def control(option: str, value: str = "") -> str:
     """How a message names an option: by its control's label. See `for_terminal`."""
     label = ReadOptions.specs()[option].label
     return f'the reading option "{label}: {value}"' if value else f'the reading option "{label}"'

@@ -12,9 +12,10 @@ from analysis.core.recording import Recording
 from analysis.core.text import listing, readable, unique
 from analysis.io.faults import reading
 from analysis.io.formats import bids, catalog
-from analysis.io.formats.companions import companions
-from analysis.io.interpret.pipeline import settle
+from analysis.io.formats.companions import bids_file, companions
+from analysis.io.interpret.pipeline import settle, to_signals
 from analysis.io.interpret.source import Source
+from analysis.io.labels import with_labels
 from analysis.io.options import ReadOptions
 from analysis.io.studies.finding import guess_study
 
@@ -31,7 +32,7 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
     form = catalog.format_of(path)
     with reading(path, form):
         companions(path)  # before a library opens one that is out of reach
-        signals = catalog.reader(form)(path, chosen)
+        signals = to_signals(catalog.reader(form)(path, chosen), chosen, path.name)
         if chosen.sfreq and chosen.sfreq != signals.sfreq:
             signals.notes.append(f"The file's own rate, {signals.sfreq:g} Hz, is kept.")
         bids.apply_channels(signals, path)
@@ -42,7 +43,7 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
         with reading(path, form):
             return settled.fetch(start, stop)
 
-    source = bids.apply_events(replace(settled, fetch=fetch), path)
+    source = _with_bids(replace(settled, fetch=fetch), path)
     start = round(chosen.start_s * source.sfreq)
     stop = min(round(chosen.stop_s * source.sfreq) or source.n_samples, source.n_samples)
     if stop - start < 2:
@@ -51,6 +52,16 @@ def open_recording(path: str | Path, sfreq: float | None = None, **options: Any)
             f"{chosen.start_s:g} s on. Choose an earlier start."
         )
     return source.part(start, stop)
+
+
+def _with_bids(source: Source, path: Path) -> Source:
+    """Subject and task from the name, and labels from events.tsv."""
+    named = bids.entities(path)
+    source = replace(source, subject=named.get("sub", ""), condition=named.get("task", ""))
+    if not (sidecar := bids_file(path, "events.tsv")):
+        return source
+    source = replace(source, notes=(*source.notes, f"The labels are from {sidecar.name}."))
+    return with_labels(source, sidecar)
 
 
 def _only_recording(path: Path) -> Path:

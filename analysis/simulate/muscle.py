@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.core.arrays import Array, merge_spans
-from analysis.core.electrodes import placed
+from analysis.core.electrodes import placed, standard_name
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation, Recording
 from analysis.core.simulation import Simulation
 from analysis.core.text import listing
-from analysis.io.interpret.names import standard_name
 from analysis.simulate.background import envelope, shaped_noise, simulate_rest
 from analysis.simulate.planting import plant
 

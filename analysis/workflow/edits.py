@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from analysis.core.electrodes import standard_positions
+from analysis.core.electrodes import standard_name, standard_positions
 from analysis.core.errors import UserError
 from analysis.core.recording import CHANNEL_TYPES, Annotation, Channel, Recording
 from analysis.io import tidy_spans
-from analysis.io.interpret.names import standard_name
 from analysis.io.studies.design import Guess
 
 Span = tuple[float, float, str]

@@ -10,7 +10,7 @@ import pytest
 from analysis import read_recording
 from analysis.core.cautions import Doubt
 from analysis.io import MissingOption, ReadOptions, edf_bytes, fif_bytes, guess_study
-from analysis.io.options import flag, for_terminal
+from analysis.io.options import control, for_terminal
 from tests.io.files import write_brainvision
 
 
@@ -56,7 +56,7 @@ def test_a_message_names_the_control_and_the_terminal_the_flag(eeg, tmp_path, ee
     assert "with --sfreq." in eeglens("inspect", path, status=2).err
     assert "with --unit." in eeglens("inspect", path, "--sfreq", 200).out
     for option in ReadOptions.specs():
-        assert for_terminal(flag(option, "1")) in (f"--{option} 1", f"--read {option}=1")
+        assert for_terminal(control(option, "1")) in (f"--{option} 1", f"--read {option}=1")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="others refuse such names")

@@ -1,13 +1,10 @@
 """What a BIDS data set says of a recording, in its name and in the files beside it."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from analysis.io.formats.companions import bids_entities, bids_file
 from analysis.io.formats.contents import Signals
 from analysis.io.formats.text.tables import column, read_table
-from analysis.io.interpret.source import Source
-from analysis.io.labels import with_labels
 
 _TYPES = {"eeg": "eeg", "seeg": "eeg", "ecog": "eeg", "eog": "eog", "heog": "eog", "veog": "eog"}
 _TYPES |= {"ecg": "ecg", "emg": "emg", "resp": "resp", "trig": "stim"}
@@ -32,13 +29,3 @@ def apply_channels(signals: Signals, path: Path) -> None:
             bad.append(i)
     signals.types, signals.bad = types, bad
     signals.notes.append(f"The channels' types are from {sidecar.name}.")
-
-
-def apply_events(source: Source, path: Path) -> Source:
-    """Subject and task from the name, and labels from events.tsv."""
-    named = entities(path)
-    source = replace(source, subject=named.get("sub", ""), condition=named.get("task", ""))
-    if not (sidecar := bids_file(path, "events.tsv")):
-        return source
-    source = replace(source, notes=(*source.notes, f"The labels are from {sidecar.name}."))
-    return with_labels(source, sidecar)

@@ -9,7 +9,7 @@ from pathlib import Path
 from analysis.core.errors import UserError
 from analysis.io.fences import check_reach
 from analysis.io.formats.companions import beside, companions
-from analysis.io.formats.contents import Signals
+from analysis.io.formats.contents import Contents
 from analysis.io.options import ReadOptions
 
 # Format → its module and function, imported only when needed.
@@ -111,6 +111,6 @@ def format_of(path: Path) -> str:
     return SUFFIXES.get(suffix, "text")
 
 
-def reader(form: str) -> Callable[[Path, ReadOptions], Signals]:
+def reader(form: str) -> Callable[[Path, ReadOptions], Contents]:
     module, function = READERS[form].rsplit(".", 1)
     return getattr(import_module(f"analysis.io.formats.{module}"), function)

@@ -1,21 +1,27 @@
-"""What a format's reader finds in a file, before any of it is interpreted."""
+"""What a format's reader finds in a file, before any of it is interpreted.
+
+Most formats give `Signals`. The other kinds leave open which rate the samples have.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from analysis.core.arrays import Array
+from analysis.core.cautions import Doubt
 from analysis.core.clock import Origins, own_time
 from analysis.core.header import Header
 from analysis.core.recording import Annotation
 from analysis.core.text import count, listing
 
-MUCH_LOST = 0.05  # of a recording: dropouts beyond this share are a doubt
-COPY_AGAIN = "If the recording was longer, copy or export it again."
-
 
 @dataclass
 class Signals:
+    """Channels on one clock."""
+
     format: str
     labels: list[str]
     sfreq: float
@@ -55,6 +61,54 @@ class Signals:
             )
 
 
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: str
+    values: Array
+    texts: pd.Series | None = None  # where the cells are words
+    fault: str = ""  # its first cell that is not a number, and where
+    clock: bool = False  # the values are seconds, from times of day
+
+    @property
+    def sparse(self) -> bool:
+        return self.texts is not None or bool(np.isnan(self.values).mean() > 0.5)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns, of which any may be a signal, the time, a counter or markers."""
+
+    format: str
+    columns: list[Column]
+    sfreq: float  # 0 where the file does not say
+    notes: list[str]
+    preamble: str = ""  # the text above the table
+    epoch: int = 0  # samples in each, where epochs were put end to end
+
+
+@dataclass(frozen=True)
+class Stamped:
+    """Samples and markers that each have a time stamp. The signals' rate is nominal, or 0."""
+
+    signals: Signals
+    times: Array
+    markers: list[tuple[float, str]]
+
+
+@dataclass(frozen=True)
+class MixedRates:
+    """Channels that each have a rate of their own."""
+
+    labels: list[str]
+    types: list[str]
+    sizes: list[int]  # samples in a record
+    unscaled: list[int]  # rows for which the header gives no range
+    at_size: Callable[[int], Signals]  # with all brought to one of the sizes
+
+
+Contents = Signals | Table | Stamped | MixedRates
+
+
 def from_array(data: Array) -> Callable[[int, int], Array]:
     return lambda start, stop: data[:, start:stop]
 
@@ -65,3 +119,19 @@ def close_gaps(span: Annotation, origins: Origins) -> Annotation:
         return span
     onset, end = own_time(span.onset, origins), own_time(span.end, origins)
     return Annotation(onset, end - onset, span.description)
+
+
+def runs_forward(values: Array) -> bool:
+    """Whether values advance as a clock does, and as no EEG does."""
+    steps = np.diff(values[np.isfinite(values)])
+    if len(steps) < 3 or (steps < 0).mean() > 0.02:
+        return False
+    quarters = [
+        part.clip(0, np.quantile(steps[steps >= 0], 0.999)).sum()
+        for part in np.array_split(steps, 4)
+    ]
+    return bool(min(quarters) > 0.3 * max(quarters))
+
+
+def truncated(evidence: str, file: str = "The file") -> Doubt:
+    return Doubt(f"{file} is truncated: {evidence}. If it was longer, copy or export it again.")

@@ -5,7 +5,6 @@ and refuses annotations that clinical systems write. The tests check the samples
 """
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -17,13 +16,10 @@ import numpy as np
 from analysis.core import header as kept
 from analysis.core.arrays import Array
 from analysis.core.cautions import Doubt
-from analysis.core.electrodes import are_sockets
 from analysis.core.errors import UserError
 from analysis.core.recording import CHANNEL_TYPES, Annotation
-from analysis.core.text import listing
-from analysis.io.formats.contents import COPY_AGAIN, Signals, close_gaps
+from analysis.io.formats.contents import MixedRates, Signals, close_gaps, truncated
 from analysis.io.formats.text.decoding import decode
-from analysis.io.interpret.names import name_channels
 from analysis.io.options import ReadOptions
 
 TYPE_MARK = "type: "  # in the transducer field, by which an export keeps its channels' types
@@ -96,7 +92,7 @@ def _number(text: str) -> float:
     return value
 
 
-def read_edf(path: Path, options: ReadOptions) -> Signals:
+def read_edf(path: Path, options: ReadOptions) -> MixedRates:
     header = Header.read(path)
     if not (rows := header.rows(annotations=False)):
         raise UserError(
@@ -106,73 +102,57 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
     if not header.n_records or header.record_s <= 0:
         raise ValueError("it has no whole data record")
     fields = {name: [values[i] for i in rows] for name, values in header.fields.items()}
-    labels, sizes = fields["label"], [int(n) for n in fields["samples"]]
+    labels, edges = fields["label"], header.edges
     types = [text.removeprefix(TYPE_MARK) for text in fields["transducer"]]
     types = [kind if kind in CHANNEL_TYPES else "" for kind in types]
-    named, _ = name_channels(labels, types, sockets=are_sockets(labels))
-    wanted = {word.casefold() for word in options.eeg} - {"all"}
-    eeg = [i for i, one in enumerate(named) if {one.name.casefold(), labels[i].casefold()} & wanted]
-    eeg = eeg or [i for i, one in enumerate(named) if one.type == "eeg"]
-    rates = Counter(sizes[i] for i in eeg or range(len(rows)))
-    size = max(rates, key=lambda n: (rates[n], n))
-    sfreq = float(f"{size / header.record_s:.6g}")
-
-    gains, offsets, notes = _calibration(fields, eeg)
+    gains, offsets, unscaled = _calibration(fields)
     triggers = [i for i, label in enumerate(labels) if label == "Status" and header.width == 3]
-    edges = header.edges
 
-    def fetch(start: int, stop: int) -> Array:
-        first, last = start // size, -(-stop // size)
-        at = header.start + first * int(edges[-1])
-        records = np.fromfile(path, np.uint8, (last - first) * int(edges[-1]), offset=at)
-        records = records.reshape(last - first, edges[-1])
-        data = np.empty((len(rows), last - first, size))
-        for i, row in enumerate(rows):
-            digits = _integers(records[:, edges[row] : edges[row + 1]], header.width)
-            values = digits & 0xFFFF if i in triggers else digits * gains[i] + offsets[i]
-            data[i] = _at_rate(values, size)
-        return data.reshape(len(rows), -1)[:, start - first * size : stop - first * size]
+    def at_size(size: int) -> Signals:
+        def fetch(start: int, stop: int) -> Array:
+            first, last = start // size, -(-stop // size)
+            at = header.start + first * int(edges[-1])
+            records = np.fromfile(path, np.uint8, (last - first) * int(edges[-1]), offset=at)
+            records = records.reshape(last - first, edges[-1])
+            data = np.empty((len(rows), stop - start))
+            for i, row in enumerate(rows):
+                digits = _integers(records[:, edges[row] : edges[row + 1]], header.width)
+                values = digits & 0xFFFF if i in triggers else digits * gains[i] + offsets[i]
+                data[i] = _at_rate(values, size).ravel()[start - first * size : stop - first * size]
+            return data
 
-    if others := [labels[i] for i, n in enumerate(sizes) if n != size]:
-        notes.append(f"Recorded at other rates, and brought to {sfreq:g} Hz: {listing(others)}.")
-        types = ["misc" if i in eeg and sizes[i] < size else kind for i, kind in enumerate(types)]
-    types = [
-        kind or (one.type if one.type not in ("eeg", "misc") else "")
-        for kind, one in zip(types, named, strict=True)
-    ]
-    signals = Signals(
-        header.format,
-        labels,
-        sfreq,
-        header.n_records * size,
-        fetch,
-        fields["unit"],
-        types,
-        notes=notes + _length_notes(header),
-        patient=_patient(header),
-        header=_kept(header, fields),
-    )
-    onsets, spans, remarks = read_annotations(header, options.encoding)
-    if len(onsets) == header.n_records and header.format.endswith("+D"):
-        jumps = np.abs(np.diff(onsets, prepend=-np.inf) - header.record_s) > 1 / sfreq
-        signals.mark_gaps([(i * size / sfreq, onsets[i]) for i in np.flatnonzero(jumps)])
-    signals.annotations = [close_gaps(span, signals.origins) for span in spans]
-    signals.notes += remarks
-    return signals
+        sfreq = float(f"{size / header.record_s:.6g}")
+        onsets, spans, notes = read_annotations(header, options.encoding)
+        signals = Signals(
+            header.format,
+            labels,
+            sfreq,
+            header.n_records * size,
+            fetch,
+            fields["unit"],
+            types,
+            notes=_length_notes(header) + notes,
+            patient=_patient(header),
+            header=_kept(header, fields),
+        )
+        if len(onsets) == header.n_records and header.format.endswith("+D"):
+            jumps = np.abs(np.diff(onsets, prepend=-np.inf) - header.record_s) > 1 / sfreq
+            signals.mark_gaps([(i * size / sfreq, onsets[i]) for i in np.flatnonzero(jumps)])
+        signals.annotations = [close_gaps(span, signals.origins) for span in spans]
+        return signals
+
+    return MixedRates(labels, types, [int(n) for n in fields["samples"]], unscaled, at_size)
 
 
-def _calibration(fields: dict[str, list[str]], eeg: list[int]) -> tuple[Array, Array, list[str]]:
+def _calibration(fields: dict[str, list[str]]) -> tuple[Array, Array, list[int]]:
+    """Gains, offsets, and the rows that have no range."""
     low, high, digital_low, digital_high = (
         np.array([_number(text) for text in fields[name]])
         for name in ("low", "high", "digital low", "digital high")
     )
     blank = (high == low) | (digital_high == digital_low)
     gains = np.where(blank, 1, (high - low) / np.where(blank, 1, digital_high - digital_low))
-    names = listing(np.array(fields["label"])[blank])
-    note = f"With no range in the header, these are unscaled: {names}."
-    doubt = Doubt(f"{note} Mark them bad, or export the file again.")
-    notes = [doubt if blank[eeg].any() else note] if blank.any() else []
-    return gains, np.where(blank, 0, low - digital_low * gains), notes
+    return gains, np.where(blank, 0, low - digital_low * gains), np.flatnonzero(blank).tolist()
 
 
 def _integers(block: Array, width: int) -> Array:
@@ -200,7 +180,7 @@ def _length_notes(header: Header) -> list[str]:
     if header.n_records < header.stated_records:
         stated = header.stated_records * header.record_s
         held = f"it holds {seconds:g} s of the {stated:g} s in its header"
-        return [Doubt(f"The file is truncated: {held}. {COPY_AGAIN}")]
+        return [truncated(held)]
     spare = header.path.stat().st_size - header.start - header.n_records * header.edges[-1]
     if spare >= header.edges[-1]:
         return [

@@ -3,7 +3,6 @@
 import re
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,22 +10,20 @@ from analysis.core.arrays import Array
 from analysis.core.errors import UserError
 from analysis.core.text import listing
 from analysis.io import limits
-from analysis.io.formats.contents import Signals
+from analysis.io.formats.contents import Column, Table, runs_forward
 from analysis.io.formats.matlab import leaves, read_matlab
-from analysis.io.interpret import clock as timing
-from analysis.io.interpret.columns import Column, to_signals
-from analysis.io.interpret.names import is_known
-from analysis.io.options import MissingOption, ReadOptions, flag
+from analysis.io.options import MissingOption, ReadOptions, control
+from analysis.io.vocabulary import is_known, names_time
 
 _RATE = re.compile(r"(?i)_?(?:fs|sr|srate|sfreq|fsample|rate|sampl\w*?_?(?:rate|freq\w*))(?:_?hz)?")
 _NAMES = re.compile(r"(?i)label|name|chan|electrode")
 
 
-def read_mat(path: Path, options: ReadOptions) -> Signals:
-    return _signals(dict(leaves(read_matlab(path))), "MAT", path.name, options)
+def read_mat(path: Path, options: ReadOptions) -> Table:
+    return _table(dict(leaves(read_matlab(path))), "MAT", path.name, options)
 
 
-def read_numpy(path: Path, options: ReadOptions) -> Signals:
+def read_numpy(path: Path, options: ReadOptions) -> Table:
     try:
         if zipfile.is_zipfile(path):
             with np.load(path, allow_pickle=False) as archive:
@@ -44,27 +41,27 @@ def read_numpy(path: Path, options: ReadOptions) -> Signals:
     for name, array in list(content.items()):
         if array.dtype.names:
             content[name] = {field: array[field] for field in array.dtype.names}
-    return _signals(dict(leaves(content)), "NumPy", path.name, options)
+    return _table(dict(leaves(content)), "NumPy", path.name, options)
 
 
 def _last(name: str) -> str:
     return name.rsplit(".")[-1]
 
 
-def _signals(variables: dict[str, Any], form: str, file: str, options: ReadOptions) -> Signals:
+def _table(variables: dict[str, object], form: str, file: str, options: ReadOptions) -> Table:
     arrays, epoch = {}, {}
     for name, value in variables.items():
-        if _are_trials(value):  # as FieldTrip keeps them
+        if isinstance(value, list) and _are_trials(value):  # as FieldTrip keeps them
             arrays[name], epoch[name] = np.hstack(value), value[0].shape[1]
         elif isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size > 3:
             arrays[name] = value.squeeze()
     clocks = {
         name: array
         for name, array in arrays.items()
-        if array.ndim == 1 and timing.names_time(_last(name)) and timing.runs_forward(array * 1.0)
+        if array.ndim == 1 and names_time(_last(name)) and runs_forward(array * 1.0)
     }
     chosen = _choose({n: a for n, a in arrays.items() if n not in clocks}, options.variable, file)
-    taken = f"The EEG is taken from {listing(chosen)}. Overrule with {flag('variable')}."
+    taken = f"The EEG is taken from {listing(chosen)}. Overrule with {control('variable')}."
     notes = [taken] if len(arrays) > 1 else []
     if len(chosen) > 1 or arrays[chosen[0]].ndim == 1:
         labels = [_last(name) if is_known(_last(name)) or name == "EEG" else "" for name in chosen]
@@ -80,14 +77,11 @@ def _signals(variables: dict[str, Any], form: str, file: str, options: ReadOptio
         for name, value in variables.items()
         if _RATE.fullmatch(_last(name)) and isinstance(value, int | float | np.number)
     ]
-    signals = to_signals(columns, form, file, options, rates[0] if rates else 0.0, "", notes)
-    if chosen[0] in epoch:
-        signals.mark_epochs(epoch[chosen[0]])
-    return signals
+    return Table(form, columns, rates[0] if rates else 0.0, notes, epoch=epoch.get(chosen[0], 0))
 
 
-def _are_trials(value: Any) -> bool:
-    if not isinstance(value, list) or not all(isinstance(x, np.ndarray) for x in value):
+def _are_trials(value: list[Array]) -> bool:
+    if not all(isinstance(x, np.ndarray) for x in value):
         return False
     return len({x.shape for x in value}) == 1 and value[0].ndim == 2
 
@@ -108,14 +102,15 @@ def _choose(arrays: dict[str, Array], wanted: str, file: str) -> list[str]:
     if len(names) != 1:
         shapes = (f"{name} ({' × '.join(map(str, a.shape))})" for name, a in arrays.items())
         raise MissingOption(
-            f"{file} holds {listing(shapes)}. Name the one with the EEG, with {flag('variable')}.",
+            f"{file} holds {listing(shapes)}. Name the one with the EEG, "
+            f"with {control('variable')}.",
             "variable",
         )
     return names
 
 
 def _orient(
-    array: Array, variables: dict[str, Any], options: ReadOptions, file: str, notes: list[str]
+    array: Array, variables: dict[str, object], options: ReadOptions, file: str, notes: list[str]
 ) -> tuple[Array, list[str]]:
     if array.ndim > 2:
         raise UserError(
@@ -127,10 +122,11 @@ def _orient(
     )
     data = array if in_rows else array.T
     each = "row" if in_rows else "column"
-    notes.append(f"Each {each} is taken as a channel. Overrule with {flag('layout')}.")
+    notes.append(f"Each {each} is taken as a channel. Overrule with {control('layout')}.")
     for name, value in variables.items():
-        is_list = isinstance(value, list | np.ndarray) and np.ndim(value[:1]) == 1
-        if is_list and _NAMES.search(_last(name)) and len(value) == len(data):
+        if not isinstance(value, list | np.ndarray) or np.ndim(value[:1]) != 1:
+            continue
+        if _NAMES.search(_last(name)) and len(value) == len(data):
             texts = [x.decode() if isinstance(x, bytes) else x for x in value]
             if all(isinstance(text, str) for text in texts) and len(set(texts)) > len(texts) / 2:
                 return data, [str(text).strip() for text in texts]

@@ -5,16 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.cautions import Doubt
 from analysis.core.errors import UserError
-from analysis.core.recording import Annotation
 from analysis.core.text import listing
-from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
-from analysis.io.interpret.clock import settle_rate
-from analysis.io.options import MissingOption, ReadOptions, flag
+from analysis.io.formats.contents import Signals, Stamped, from_array, truncated
+from analysis.io.options import MissingOption, ReadOptions, control
 
 
-def read_xdf(path: Path, options: ReadOptions) -> Signals:
+def read_xdf(path: Path, options: ReadOptions) -> Stamped:
     import pyxdf
 
     streams = [s for s in pyxdf.load_xdf(path)[0] if len(s["time_stamps"])]
@@ -24,30 +21,27 @@ def read_xdf(path: Path, options: ReadOptions) -> Signals:
     channels = described.get("channel", []) if isinstance(described, dict) else []
     channels = channels if len(channels) == len(data) else [{}] * len(data)
     stated = float(_first(stream["info"], "nominal_srate") or 0)
-    sfreq, origins, notes = settle_rate(path.name, options.sfreq, stated, times)
     signals = Signals(
         "XDF",
         [_first(c, "label") or f"Ch{i + 1}" for i, c in enumerate(channels)],
-        sfreq,
+        stated,
         data.shape[1],
         from_array(data),
         [_first(c, "unit") for c in channels],
         all_eeg=True,
-        notes=notes,
     )
-    signals.mark_gaps(origins)
     if "footer" not in stream and _ends_within_a_chunk(path):
-        signals.notes.append(Doubt(f"The file is truncated: it ends in mid-stream. {COPY_AGAIN}"))
+        signals.notes.append(truncated("it ends in mid-stream"))
     if sum(not _is_markers(other) for other in streams) > 1:
         signals.notes.append(
-            f"Of several streams, {_name(stream)} was read. Overrule with {flag('variable')}."
+            f"Of several streams, {_name(stream)} was read. Overrule with {control('variable')}."
         )
-    for other in filter(_is_markers, streams):
-        for time, values in zip(other["time_stamps"], other["time_series"], strict=True):
-            if times[0] <= time <= times[-1]:
-                sample = float(np.interp(time, times, np.arange(len(times))))
-                signals.annotations.append(Annotation(sample / sfreq, 0.0, str(values[0])))
-    return signals
+    markers = [
+        (float(time), str(values[0]))
+        for other in filter(_is_markers, streams)
+        for time, values in zip(other["time_stamps"], other["time_series"], strict=True)
+    ]
+    return Stamped(signals, times, markers)
 
 
 def _ends_within_a_chunk(path: Path) -> bool:
@@ -86,7 +80,7 @@ def _choose(streams: list[dict[str, Any]], wanted: str, file: str) -> dict[str, 
     if len(fitting) != 1:
         raise MissingOption(
             f"{file} has the streams {listing(map(_name, sampled))}. Name the one that holds the "
-            f"EEG, with {flag('variable')}.",
+            f"EEG, with {control('variable')}.",
             "variable",
         )
     return fitting[0]

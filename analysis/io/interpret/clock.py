@@ -1,58 +1,20 @@
 """The sampling rate and the gaps, from time stamps."""
 
-import re
-
 import numpy as np
-import pandas as pd
 
 from analysis.core.arrays import Array
 from analysis.core.cautions import Doubt
-from analysis.io.formats.contents import MUCH_LOST
-from analysis.io.options import MissingOption, flag
+from analysis.core.recording import Annotation
+from analysis.io.formats.contents import Signals, Stamped
+from analysis.io.options import MissingOption, ReadOptions, control
+from analysis.io.vocabulary import unit_in
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+MUCH_LOST = 0.05  # of a recording: dropouts beyond this share are a doubt
 USUAL_RATES = (
     *(50, 64, 100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600),
     *(1000, 1024, 1200, 2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000),
 )
-CLOCK = r"(?<![\d:])(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)"
-_TIME_WORDS = r"time|^t\b|^ts\b|^(?:m?s|secs?|\w*seconds?)$|zeit|tiempo|temps|tempo\b|clock|latency"
-_UNIT_WORDS = {"ms": r"ms|msecs?|milli\w*", "us": r"[uµμ]s|usecs?|micro\w*", "ns": r"ns|nano\w*"}
-_UNIT_WORDS["s"] = r"s|secs?|seconds?"
-
-
-def _words(label: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).lower()))
-
-
-def names_time(label: str) -> bool:
-    return bool(re.search(_TIME_WORDS, _words(label)))
-
-
-def unit_in(label: str) -> str | None:
-    words = _words(label)
-    return next((u for u, said in _UNIT_WORDS.items() if re.search(rf"\b({said})\b", words)), None)
-
-
-def clock_seconds(texts: pd.Series) -> Array:
-    """`12:00:53.3`, `19:18.8` or a date with such a time, as seconds. NaN for anything else."""
-    parts = texts.astype(str).str.extract(CLOCK)
-    hours, minutes, seconds = (
-        pd.to_numeric(parts[i].str.replace(",", ".")).to_numpy(float) for i in range(3)
-    )
-    return np.nan_to_num(hours) * 3600 + minutes * 60 + seconds
-
-
-def runs_forward(values: Array) -> bool:
-    """Whether values advance as a clock does, and as no EEG does."""
-    steps = np.diff(values[np.isfinite(values)])
-    if len(steps) < 3 or (steps < 0).mean() > 0.02:
-        return False
-    quarters = [
-        part.clip(0, np.quantile(steps[steps >= 0], 0.999)).sum()
-        for part in np.array_split(steps, 4)
-    ]
-    return bool(min(quarters) > 0.3 * max(quarters))
 
 
 def is_counter(values: Array) -> bool:
@@ -74,7 +36,9 @@ def in_seconds(values: Array, label: str, unit: str, notes: list[str]) -> Array 
         step = steps[(steps >= 0) & (steps <= np.quantile(steps, 0.999))].mean()
         unit = next((u for u, size in SECONDS.items() if step * size <= 1 / 16), "ns")
         if unit != "s":
-            notes.append(f"The time column is taken as {unit}. Overrule with {flag('time_unit')}.")
+            notes.append(
+                f"The time column is taken as {unit}. Overrule with {control('time_unit')}."
+            )
     return (values - known[0]) * SECONDS[unit]
 
 
@@ -106,15 +70,15 @@ def settle_rate(
     measured, starts = (0.0, np.zeros(0, dtype=int)) if times is None else measure_rate(times)
     if not (sfreq := given or stated or measured):
         raise MissingOption(
-            f"{file} does not state its sampling rate. Give it with {flag('sfreq')}.", "sfreq"
+            f"{file} does not state its sampling rate. Give it with {control('sfreq')}.", "sfreq"
         )
     notes: list[str] = []
     if not (given or stated):
-        notes.append(f"The time stamps give {sfreq:g} Hz. Overrule with {flag('sfreq')}.")
+        notes.append(f"The time stamps give {sfreq:g} Hz. Overrule with {control('sfreq')}.")
     for rate, origin in ((stated, "The file states"), (measured, "The time stamps give")):
         if rate and abs(rate / sfreq - 1) > 0.01:
             notes.append(
-                Doubt(f"{origin} {rate:g} Hz, but {sfreq:g} Hz is used. Check {flag('sfreq')}.")
+                Doubt(f"{origin} {rate:g} Hz, but {sfreq:g} Hz is used. Check {control('sfreq')}.")
             )
     if times is None:
         return sfreq, [], notes
@@ -129,3 +93,17 @@ def settle_rate(
             )
         )
     return sfreq, list(zip(here.tolist(), (here + lag).tolist(), strict=True)), notes
+
+
+def by_stamps(stamped: Stamped, options: ReadOptions, file: str) -> Signals:
+    """The signals with their rate and gaps, and the markers at their samples."""
+    signals, times = stamped.signals, stamped.times
+    signals.sfreq, origins, notes = settle_rate(file, options.sfreq, signals.sfreq, times)
+    signals.notes += notes
+    signals.mark_gaps(origins)
+    signals.annotations += [
+        Annotation(float(np.interp(time, times, np.arange(len(times)))) / signals.sfreq, 0.0, text)
+        for time, text in stamped.markers
+        if times[0] <= time <= times[-1]
+    ]
+    return signals

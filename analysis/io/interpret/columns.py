@@ -1,7 +1,7 @@
 """What each column of a table of samples is: time, a counter, markers or a signal."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,54 +11,20 @@ from analysis.core.electrodes import are_sockets
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation
 from analysis.core.text import count, listing
-from analysis.io.formats.contents import Signals, from_array
+from analysis.io.formats.contents import Column, Signals, Table, from_array, runs_forward
 from analysis.io.formats.text import cells
 from analysis.io.interpret import clock as timing
-from analysis.io.interpret.names import is_known, name_channels
-from analysis.io.options import MissingOption, ReadOptions, flag
+from analysis.io.interpret.names import name_channels
+from analysis.io.options import MissingOption, ReadOptions, control
+from analysis.io.vocabulary import is_known, names_time
 
 # BrainFlow writes no header. By the number of columns: how many after the counter are EEG.
 BRAINFLOW_EEG = {8: 4, 15: 4, 24: 8, 32: 16}
 _MARKERS = re.compile(r"(?i)marker|event|trigger|element|annotation|comment|label|condition")
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    label: str
-    values: Array
-    texts: pd.Series | None = None  # where the cells are words
-    fault: str = ""  # its first cell that is not a number, and where
-    clock: bool = False  # the values are seconds, from times of day
-
-    @classmethod
-    def of_texts(cls, label: str, texts: pd.Series, decimal: str, lines: Array) -> "Column":
-        values, wrong = cells.to_numbers(texts, decimal)
-        if not wrong.any():
-            return cls(label, values)
-        if wrong.sum() < np.isfinite(values).sum():
-            at = int(wrong.argmax())
-            return cls(label, values, fault=f"{texts.iloc[at]!r} on line {lines[at]}")
-        seconds = timing.clock_seconds(texts)
-        if np.isfinite(seconds).mean() < 0.5:
-            return cls(label, values, texts.fillna("").astype(str).str.strip())
-        midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -43200)
-        return cls(label, seconds + 86400 * midnights, clock=True)
-
-    @property
-    def sparse(self) -> bool:
-        return self.texts is not None or bool(np.isnan(self.values).mean() > 0.5)
-
-
-def to_signals(
-    columns: list[Column],
-    form: str,
-    file: str,
-    options: ReadOptions,
-    stated_rate: float,
-    preamble: str,
-    notes: list[str],
-) -> Signals:
-    """`preamble` is the text above the table."""
+def by_columns(table: Table, options: ReadOptions, file: str) -> Signals:
+    columns, preamble, notes = table.columns, table.preamble, list(table.notes)
     clock = _time_column(columns, options.time_column, file)
     markers = [c for c in columns if c.sparse and (c.texts is not None or _MARKERS.search(c.label))]
     others = [c for c in columns if c is not clock and not c.clock and c not in markers]
@@ -86,11 +52,11 @@ def to_signals(
     times = None if clock is None else clock.values[is_sample]
     if clock and times is not None and not clock.clock:
         times = timing.in_seconds(times, clock.label, options.time_unit, notes)
-    sfreq, origins, remarks = timing.settle_rate(file, options.sfreq, stated_rate, times)
+    sfreq, origins, remarks = timing.settle_rate(file, options.sfreq, table.sfreq, times)
     in_microvolts = re.search(r"(?i)OpenBCI|microvolts|\b[uµ]V\b|headset type", preamble)
     units = ["uV" if in_microvolts and c in eeg and "V" not in c.label else "" for c in kept]
     signals = Signals(
-        form,
+        table.format,
         labels,
         sfreq,
         data.shape[1],
@@ -101,6 +67,8 @@ def to_signals(
         notes=notes + remarks,
     )
     signals.mark_gaps(origins)
+    if table.epoch:
+        signals.mark_epochs(table.epoch)
     sample_of = np.cumsum(np.r_[0, is_sample]) / sfreq
     signals.annotations = [
         Annotation(float(sample_of[row]), float(sample_of[row + n] - sample_of[row]), text)
@@ -122,21 +90,21 @@ def _time_column(columns: list[Column], wanted: str, file: str) -> Column | None
                 return column
         raise MissingOption(
             f"{file} has no column {wanted!r}. Give the time column's name or number, or none, "
-            f"with {flag('time_column')}.",
+            f"with {control('time_column')}.",
             "time_column",
         )
     clocks = [
         c
         for c in columns
         if not c.sparse
-        and (c.clock or timing.names_time(c.label) or not is_known(c.label))
-        and (timing.names_time(c.label) or c.clock or not timing.is_counter(c.values))
-        and timing.runs_forward(c.values)
+        and (c.clock or names_time(c.label) or not is_known(c.label))
+        and (names_time(c.label) or c.clock or not timing.is_counter(c.values))
+        and runs_forward(c.values)
     ]
     for column in clocks[:1]:
         if column.fault:
             raise UserError(f"{file} has {column.fault}, which is not a time. Mend that cell.")
-    return min(clocks, key=lambda c: (not timing.names_time(c.label), c.clock), default=None)
+    return min(clocks, key=lambda c: (not names_time(c.label), c.clock), default=None)
 
 
 def _roles(
@@ -173,7 +141,7 @@ def _could_be_eeg(values: Array) -> bool:
     changes = np.count_nonzero(np.diff(head[np.isfinite(head)]))
     is_code = 0 < changes < 0.05 * len(head) and not np.nan_to_num(head % 1).any()
     is_code = is_code and len(np.unique(head)) <= 16
-    return not (is_code or timing.is_counter(head) or timing.runs_forward(head))
+    return not (is_code or timing.is_counter(head) or runs_forward(head))
 
 
 def _events(markers: list[Column]) -> list[tuple[int, int, str]]:

@@ -8,7 +8,7 @@ from analysis.core.arrays import Array, merge_spans, runs
 from analysis.core.cautions import Doubt
 from analysis.core.recording import Annotation
 from analysis.core.text import count
-from analysis.io.formats.contents import MUCH_LOST
+from analysis.io.interpret.clock import MUCH_LOST
 
 LONG_DROPOUT_SECONDS = 5
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -12,15 +13,31 @@ from analysis.core.header import Header
 from analysis.core.recording import Channel
 from analysis.core.text import listing, unique
 from analysis.io import limits
-from analysis.io.formats.contents import Signals
+from analysis.io.formats.contents import Contents, MixedRates, Signals, Stamped, Table
 from analysis.io.interpret import units
-from analysis.io.interpret.names import Named, name_channels, split_unit
+from analysis.io.interpret.clock import by_stamps
+from analysis.io.interpret.columns import by_columns
+from analysis.io.interpret.names import Named, name_channels
 from analysis.io.interpret.positions import place
+from analysis.io.interpret.rates import at_one_rate
 from analysis.io.interpret.source import Source
-from analysis.io.options import ReadOptions, flag
+from analysis.io.options import ReadOptions, control
+from analysis.io.vocabulary import MICROVOLTS, other_type, split_unit, voltage
 
 N_PROBES, PROBE_SECONDS = 6, 5  # what is read of a file to judge it
 SCAN_VALUES = 2**23
+
+
+def to_signals(contents: Contents, options: ReadOptions, file: str) -> Signals:
+    """Whatever a reader found, as channels on one clock."""
+    match contents:
+        case Table():
+            return by_columns(contents, options, file)
+        case Stamped():
+            return by_stamps(contents, options, file)
+        case MixedRates():
+            return at_one_rate(contents, options)
+    return contents
 
 
 def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Source:
@@ -91,8 +108,8 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
         return name_channels(labels, types, sockets=sockets, all_eeg=signals.all_eeg)
 
     stated = [
-        "misc" if unit and not units.voltage(unit) and not _says_nothing(unit) else ""
-        for unit in signals.units or [""] * len(signals.labels)
+        other_type(label) or "misc" if unit and not (voltage(unit) or _says_nothing(unit)) else ""
+        for label, unit in zip_longest(signals.labels, signals.units, fillvalue="")
     ]
     types = [own or by_unit for own, by_unit in zip(signals.types or stated, stated, strict=True)]
     named, remarks = by_label(signals.labels, types)
@@ -113,7 +130,7 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
     if len(others) == len(named):
         notes.append(
             f"There is no EEG channel: the labels are {listing(others)}. If some are EEG, choose "
-            f"them with {flag('eeg')}."
+            f"them with {control('eeg')}."
         )
     elif others:
         notes.append(f"Not taken as EEG, and so left out of the analysis: {listing(others)}.")
@@ -172,7 +189,7 @@ def _scale(
         unit or split_unit(label)[1]
         for unit, label in zip(signals.units or [""] * len(named), signals.labels, strict=True)
     ]
-    factors = np.array([units.MICROVOLTS.get(units.voltage(text) or "", np.nan) for text in texts])
+    factors = np.array([MICROVOLTS.get(voltage(text) or "", np.nan) for text in texts])
     stated = np.isfinite(factors)
     eeg = np.array([one.type == "eeg" for one in named])
     # These share the EEG's amplifier, and so its unit where they state none.
@@ -180,7 +197,7 @@ def _scale(
     note = ""
     if options.unit != "auto":
         same = [text in np.array(texts)[eeg] for text in texts]
-        factors[eeg | alike | (stated & same)] = units.MICROVOLTS[options.unit]
+        factors[eeg | alike | (stated & same)] = MICROVOLTS[options.unit]
     elif (eeg & ~stated).any():
         typical = units.typical(level[eeg & ~stated]) * abs(options.gain)
         factors[alike], note = units.guess_unit(typical, file)

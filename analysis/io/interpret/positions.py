@@ -14,6 +14,7 @@ from analysis.core.electrodes import (
     are_sockets,
     on_sphere,
     placed,
+    standard_name,
     standard_positions,
     standard_sites,
 )
@@ -25,8 +26,8 @@ from analysis.io.faults import reading
 from analysis.io.formats.contents import Signals
 from analysis.io.formats.matlab import leaves, read_matlab
 from analysis.io.formats.text.tables import column, numbers, read_rows, read_table
-from analysis.io.interpret.names import Named, standard_name
-from analysis.io.options import flag
+from analysis.io.interpret.names import Named
+from analysis.io.options import control
 
 Position = tuple[float, float, float] | None
 MONTAGE_FILES = (".elc", ".sfp", ".loc", ".locs", ".eloc", ".bvef", ".csd", ".elp", ".hpts", ".xyz")
@@ -69,7 +70,7 @@ def place(
     if eeg and montage == "auto" and not any(found.values()):
         notes.append(
             "No electrode has a position, so there are no scalp maps. Give standard names, a "
-            f"montage ({flag('montage')}) or a positions file."
+            f"montage ({control('montage')}) or a positions file."
         )
     return [found.get(i) for i in range(len(named))]
 

@@ -7,20 +7,11 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.cautions import Doubt
-from analysis.io.options import MissingOption, flag
+from analysis.io.options import MissingOption, control
+from analysis.io.vocabulary import MICROVOLTS
 
-MICROVOLTS = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 _PLAUSIBLE_UV = {"uV": (0.3, 5000), "mV": (2, 300), "V": (0.3, 1000)}  # without overlap
 _USUAL_UV = (1.5, 1000)  # beyond this, values may as well be scores or converter counts
-_WORDS = {"microvolt": "uV", "millivolt": "mV", "nanovolt": "nV", "volt": "V", "microv": "uV"}
-
-
-def voltage(unit: str) -> str | None:
-    """The key in MICROVOLTS for any spelling of a voltage."""
-    text = unit.strip(" ()[]\0").lower().removesuffix("s")
-    if len(text) in (2, 3) and text.endswith("v") and not text[0].isascii():
-        return "uV"  # µ, in whichever encoding
-    return _WORDS.get(text) or {key.lower(): key for key in MICROVOLTS}.get(text)
 
 
 def levels(probes: Sequence[Array], sfreq: float) -> Array:
@@ -51,11 +42,11 @@ def guess_unit(level: float, name: str) -> tuple[float, str]:
             return MICROVOLTS[unit], (str if usual else Doubt)(
                 f"No unit is stated. Values that vary by about {float(f'{level:.2g}'):g} are read "
                 f"as {unit.replace('u', 'µ')}{'' if usual else ', an odd size for EEG'}. "
-                f"Overrule with {flag('unit')}."
+                f"Overrule with {control('unit')}."
             )
     raise MissingOption(
         f"{name} states no unit, and values that vary by about {level:.3g} do not show it. "
-        f"Give it with {flag('unit')}, and for converter counts {flag('gain')} too.",
+        f"Give it with {control('unit')}, and for converter counts {control('gain')} too.",
         "unit",
     )
 
@@ -69,6 +60,6 @@ def check_stated(level_uv: float) -> tuple[float, str]:
         if 0.3 <= level_uv * factor <= 1000:
             return factor, (
                 f"{claim}: volts and µV were mixed up, so it was {how} by a million. "
-                f"Overrule with {flag('unit')}."
+                f"Overrule with {control('unit')}."
             )
-    return 1.0, Doubt(f"{claim}, which is unlike EEG. Check {flag('unit')}.")
+    return 1.0, Doubt(f"{claim}, which is unlike EEG. Check {control('unit')}.")

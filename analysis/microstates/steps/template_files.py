@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from analysis.core.arrays import Array
+from analysis.core.electrodes import standard_name
 from analysis.core.errors import UserError
 from analysis.core.recording import Channel
 from analysis.core.text import listing
 from analysis.io.formats.matlab import read_matlab
 from analysis.io.formats.text.tables import numbers, read_table
-from analysis.io.interpret.names import standard_name
 from analysis.microstates.steps.prepare import MIN_CHANNELS
 from analysis.microstates.steps.templates import NamedMaps, Template
 from analysis.microstates.steps.topography import normalised

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Array
-from analysis.io.options import MissingOption, flag
+from analysis.io.options import MissingOption, control
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 COMMENT = ("#", "%", "//", "```")
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#num!", "#nv")
 _NUMBER = re.compile(r"(?i)[+-]?(?:(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
+CLOCK = r"(?<![\d:])(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 
 
@@ -75,7 +76,7 @@ def find_decimal(cells: Iterable[str], file: str) -> str:
     if commas := [cell for cell in marked if "," in cell]:
         raise MissingOption(
             f"In {file}, the comma in {commas[0]} may be a decimal mark or may group thousands. "
-            f"Say which is the decimal mark, as with {flag('decimal', 'comma')}.",
+            f"Say which is the decimal mark, as with {control('decimal', 'comma')}.",
             "decimal",
         )
     return "."
@@ -93,3 +94,12 @@ def to_numbers(cells: Sequence[str] | pd.Series, decimal: str) -> tuple[Array, A
     plain = plain.str.replace(decimal, ".").str.replace(r"(?<=\d)[dD](?=[+-]?\d)", "e", regex=True)
     values = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float, copy=True)
     return values, np.isnan(values) & ~texts.str.lower().isin(MISSING).to_numpy()
+
+
+def clock_seconds(texts: pd.Series) -> Array:
+    """`12:00:53.3`, `19:18.8` or a date with such a time, as seconds. NaN for anything else."""
+    parts = texts.astype(str).str.extract(CLOCK)
+    hours, minutes, seconds = (
+        pd.to_numeric(parts[i].str.replace(",", ".")).to_numpy(float) for i in range(3)
+    )
+    return np.nan_to_num(hours) * 3600 + minutes * 60 + seconds

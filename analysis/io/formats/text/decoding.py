@@ -10,7 +10,7 @@ from pathlib import Path
 from analysis.core.errors import UserError
 from analysis.core.text import listing
 from analysis.io.limits import MAX_WHOLE_FILE_BYTES, check_whole_file
-from analysis.io.options import MissingOption, flag
+from analysis.io.options import MissingOption, control
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -41,7 +41,9 @@ def decode(content: bytes, encoding: str = "auto") -> tuple[str, str]:
         return content.decode("utf-8-sig"), ""
     except UnicodeDecodeError:
         guess = _legacy_encoding(content)
-        note = f"Some text is not UTF-8, and was read as {guess}. Overrule with {flag('encoding')}."
+        note = (
+            f"Some text is not UTF-8, and was read as {guess}. Overrule with {control('encoding')}."
+        )
         return content.decode(guess, errors="replace"), note
 
 
@@ -102,7 +104,7 @@ def _sheet_lines(path: Path, wanted: str) -> tuple[list[str], str]:
     if wanted not in (*sheets, "auto"):
         raise MissingOption(
             f"{path.name} has no sheet {wanted!r}. Choose among {listing(sheets)}, "
-            f"with {flag('variable')}.",
+            f"with {control('variable')}.",
             "variable",
         )
     name = max(sheets, key=lambda name: sheets[name].size) if wanted == "auto" else wanted

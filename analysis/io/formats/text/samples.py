@@ -10,19 +10,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.core.cautions import Doubt
+from analysis.core.arrays import Array
 from analysis.core.errors import UserError
 from analysis.core.text import count
 from analysis.io import limits
-from analysis.io.formats.contents import COPY_AGAIN, Signals
+from analysis.io.formats.contents import Column, Table, truncated
 from analysis.io.formats.text import cells
-from analysis.io.formats.text.cells import Line, is_comment, is_number, split
+from analysis.io.formats.text.cells import CLOCK, Line, is_comment, is_number, split
 from analysis.io.formats.text.decoding import is_excel, read_lines
-from analysis.io.interpret import units
-from analysis.io.interpret.clock import CLOCK, names_time
-from analysis.io.interpret.columns import Column, to_signals
-from analysis.io.interpret.names import is_known
-from analysis.io.options import MissingOption, ReadOptions, flag
+from analysis.io.options import MissingOption, ReadOptions, control
+from analysis.io.vocabulary import is_known, names_time, voltage
 
 SAMPLE = 60  # lines from which the layout is judged
 _RATE = re.compile(
@@ -31,7 +28,7 @@ _RATE = re.compile(
 )
 
 
-def read_text(path: Path, options: ReadOptions) -> Signals:
+def read_text(path: Path, options: ReadOptions) -> Table:
     every, note = read_lines(path, options.encoding, options.variable)
     lines = cells.content_lines(every)
     data = [line for line in lines if not is_comment(line.text)]
@@ -46,14 +43,14 @@ def read_text(path: Path, options: ReadOptions) -> Signals:
     notes = [note] if note else []
     if _in_rows(rows, data, separator, options):
         columns, above = _read_rows(lines, separator, decimal, options, path.name)
-        notes.append(f"Each row is taken as a channel. Overrule with {flag('layout')}.")
+        notes.append(f"Each row is taken as a channel. Overrule with {control('layout')}.")
     else:
         columns, above = _read_columns(lines, rows, separator, decimal, options, path.name, notes)
     preamble = "\n".join(line.text for line in above)
     stated = _RATE.search(preamble)
     sfreq = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) if stated else 0.0
     form = "Excel" if is_excel(path) else "Text"
-    return to_signals(columns, form, path.name, options, sfreq, preamble, notes)
+    return Table(form, columns, sfreq, notes, preamble)
 
 
 def _has_values(text: str) -> bool:
@@ -79,7 +76,7 @@ def _separator(sample: list[Line], data: list[Line], options: ReadOptions, path:
         return " "
     raise MissingOption(
         f"In {path.name}, {texts[-1]} may be one value or two. Say whether the decimal mark is "
-        f"a point or a comma, as with {flag('decimal', 'comma')}.",
+        f"a point or a comma, as with {control('decimal', 'comma')}.",
         "decimal",
     )
 
@@ -111,7 +108,7 @@ def _read_rows(
     limits.check_channels(file, len(body))
     rows = [split(line.text, separator) for line in body]
     if not rows:
-        raise UserError(f"{file} has no rows of samples. Check {flag('layout')}.")
+        raise UserError(f"{file} has no rows of samples. Check {control('layout')}.")
     while not any(row[0] for row in rows):
         rows = [row[1:] for row in rows]
     while not any(row[-1] for row in rows):
@@ -134,7 +131,7 @@ def _read_rows(
         except ValueError:
             column = None
         places = np.full(len(texts), line.number)
-        columns.append(column or Column.of_texts(label, pd.Series(texts), decimal, places))
+        columns.append(column or _column(label, pd.Series(texts), decimal, places))
     return columns, [line for line in lines if line.number < body[0].number]
 
 
@@ -161,7 +158,7 @@ def _read_columns(
         return sum(map(_is_value, own)) >= len(own) - (len(own) > 2)
 
     if (first := next((i for i, line in enumerate(lines) if is_data(line)), None)) is None:
-        raise UserError(f"{file} has no table of numbers. Check {flag('separator')}.")
+        raise UserError(f"{file} has no table of numbers. Check {control('separator')}.")
     top = [cell for cell in split(lines[first].text, separator) if is_number(cell)]
     if options.header == "auto" and _counts_up(top) and (len(top) > 2 or first == 0):
         numbered = not any(_has_names(line, separator) for line in lines[:first])
@@ -172,7 +169,7 @@ def _read_columns(
     if len(split(lines[last - 1].text, separator)) <= numeric[-1]:
         last -= 1
     if last < len(lines) and _has_values(lines[last].text) and not is_comment(lines[last].text):
-        notes.append(Doubt(f"The file is truncated: its last row is not whole. {COPY_AGAIN}"))
+        notes.append(truncated("its last row is not whole"))
     elif below := [line for line in lines[last:] if not is_comment(line.text)]:
         notes.append(f"Left out at the end, as not data: {count(len(below), 'line')}.")
     above, body = lines[:first], [line for line in lines[first:last] if not is_comment(line.text)]
@@ -188,7 +185,7 @@ def _read_columns(
         if frame[i].dtype.kind in "fiu":
             columns.append(Column(label, frame[i].to_numpy(dtype=float)))
         else:
-            columns.append(Column.of_texts(label, frame[i], decimal, places))
+            columns.append(_column(label, frame[i], decimal, places))
     return columns, above
 
 
@@ -206,7 +203,7 @@ def _header(above: list[Line], separator: str, width: int) -> tuple[list[str], l
             row = re.findall(r'(?:(?:EEG|EOG|ECG|EMG) )?[^\s"]+(?: [(\[]\w+[)\]])?', " ".join(row))
         if sum(map(bool, row)) <= (width - 1) / 2 or not width - 1 <= len(row):
             continue
-        if sum(bool(units.voltage(cell)) for cell in row) > len(row) / 2:
+        if sum(bool(voltage(cell)) for cell in row) > len(row) / 2:
             unit_row = row
             continue
         known = sum(is_known(cell) or names_time(cell) for cell in row if len(cell) < 30)
@@ -229,7 +226,7 @@ def _parse(
             if any(split(text, separator)[width:]):
                 raise UserError(
                     f"Line {number} of {file} has {n} values, where {width} are expected. Mend "
-                    f"that line, or check {flag('separator')}."
+                    f"that line, or check {control('separator')}."
                 )
             text = separator.join(text.split(separator)[: width - n])
         texts.append(text if n > needed else "nan")
@@ -248,3 +245,17 @@ def _parse(
         )
     except pd.errors.ParserError as error:
         raise UserError(f"{file} has a quote that is never closed. Mend it.") from error
+
+
+def _column(label: str, texts: pd.Series, decimal: str, lines: Array) -> Column:
+    values, wrong = cells.to_numbers(texts, decimal)
+    if not wrong.any():
+        return Column(label, values)
+    if wrong.sum() < np.isfinite(values).sum():
+        at = int(wrong.argmax())
+        return Column(label, values, fault=f"{texts.iloc[at]!r} on line {lines[at]}")
+    seconds = cells.clock_seconds(texts)
+    if np.isfinite(seconds).mean() < 0.5:
+        return Column(label, values, texts.fillna("").astype(str).str.strip())
+    midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -43200)
+    return Column(label, seconds + 86400 * midnights, clock=True)

@@ -14,9 +14,10 @@ from analysis.core.errors import UserError
 from analysis.core.text import from_cell_text, unique
 from analysis.io.faults import reading
 from analysis.io.formats.text import cells
+from analysis.io.formats.text.cells import CLOCK, clock_seconds
 from analysis.io.formats.text.decoding import read_lines
-from analysis.io.interpret.clock import CLOCK, clock_seconds
 from analysis.io.options import MissingOption
+from analysis.io.vocabulary import words_of
 
 
 def _numbered_rows(path: Path) -> dict[int, list[str]]:
@@ -71,11 +72,6 @@ def read_table(path: str | Path, header: Sequence[str] | None = None) -> pd.Data
     return pd.DataFrame(
         padded, index=list(body), columns=unique(map(from_cell_text, names)), dtype=object
     )
-
-
-def words_of(name: str) -> str:
-    """`Start_Time (s)` and `startTime [s]` are both "start time s"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
 def column(table: pd.DataFrame, *patterns: str) -> str | None:

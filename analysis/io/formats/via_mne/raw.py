@@ -15,10 +15,9 @@ from analysis.core.errors import UserError
 from analysis.core.header import Header
 from analysis.core.recording import CHANNEL_TYPES, Annotation
 from analysis.io.formats import companions
-from analysis.io.formats.contents import COPY_AGAIN, Signals, from_array
+from analysis.io.formats.contents import Signals, from_array, truncated
 from analysis.io.formats.matlab import read_matlab
-from analysis.io.interpret import units
-from analysis.io.options import ReadOptions, flag
+from analysis.io.options import ReadOptions, control
 
 QUIET = {"verbose": "error"}
 _INTRACRANIAL = ("seeg", "ecog", "dbs")
@@ -104,9 +103,7 @@ def read_fif(path: Path, options: ReadOptions) -> Signals:
     raw = mne.io.read_raw_fif(path, **QUIET)
     signals = of_raw(raw, "FIF", typed=True)
     if path.suffix != ".gz" and not _ends_as_fif(path):
-        signals.notes.append(
-            Doubt(f"The file is truncated. It holds {raw.times[-1]:g} s. {COPY_AGAIN}")
-        )
+        signals.notes.append(truncated(f"it holds {raw.times[-1]:g} s"))
     return signals
 
 
@@ -143,9 +140,7 @@ def read_brainvision(path: Path, options: ReadOptions) -> Signals:
     if short and fields.get("dataorientation") == "VECTORIZED":
         raise ValueError(f"{data.name} is shorter than its header says")
     if short:
-        signals.notes.append(
-            Doubt(f"{data.name} is truncated. It holds {raw.times[-1]:g} s. {COPY_AGAIN}")
-        )
+        signals.notes.append(truncated(f"it holds {raw.times[-1]:g} s", data.name))
     return signals
 
 
@@ -187,13 +182,14 @@ def read_neuroscan(path: Path, options: ReadOptions) -> Signals:
     try:
         signals, bits = read("32"), 32
         probe = signals.fetch(0, min(signals.n_samples, round(5 * signals.sfreq)))
-        wide = 0 < units.typical(units.levels([probe], signals.sfreq)) < 5e-3
+        steps = np.diff(probe).std(axis=1)
+        wide = steps.any() and np.median(steps[steps > 0]) < 5e-3
     except (ValueError, RuntimeError, LookupError, OSError):
         wide = False
     if not wide:
         signals, bits = read("16"), 16
     signals.notes.append(
-        f"By their size, the samples have {bits} bits. Overrule with {flag('sample_bits')}."
+        f"By their size, the samples have {bits} bits. Overrule with {control('sample_bits')}."
     )
     return signals
 
