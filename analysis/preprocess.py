@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import Literal
 
 import numpy as np
 from scipy import signal
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, blocks
 from analysis.core.cache import step
 from analysis.core.clock import file_time
 from analysis.core.errors import UserError
@@ -140,13 +141,13 @@ def filter_signals(
     rows = signals.reshape(-1, signals.shape[-1])
     filtered = rows.astype(np.float64)
 
-    def filter_rows(first: int) -> None:
+    def filter_rows(some: slice) -> None:
         for start, stop in pieces or [(0, rows.shape[1])]:
-            block = np.s_[first : first + 16, start:stop]
+            block = np.s_[some, start:stop]
             pad = min(settling, stop - start - 1)
             filtered[block] = signal.sosfiltfilt(sos, rows[block], padtype="even", padlen=pad)
 
-    thread_map(filter_rows, range(0, len(rows), 16))
+    thread_map(filter_rows, blocks(*rows.shape))
     return filtered.reshape(signals.shape)
 
 
@@ -181,15 +182,16 @@ def resample(recording: Recording, sfreq: float) -> Recording:
 
     def apply(signals: Array) -> Array:
         out = np.empty((len(signals), n_samples))
-        for start, stop in recording.pieces:
+        for (start, stop), rows in product(recording.pieces, blocks(*signals.shape)):
             first, last = round(start * ratio), round(stop * ratio)
-            piece = signals[:, start:stop]
+            piece = signals[rows, start:stop]
             # The filter's ripple would turn a large offset into a tone.
             offset = piece.mean(axis=1, keepdims=True)
             new = signal.resample_poly(
                 piece - offset, ratio.numerator, ratio.denominator, axis=1, padtype="edge"
             )
-            out[:, first:last] = new[:, np.arange(last - first).clip(max=new.shape[1] - 1)] + offset
+            within = np.arange(last - first).clip(max=new.shape[1] - 1)
+            out[rows, first:last] = new[:, within] + offset
         for row in triggers:
             out[row] = signals[row, _trigger_samples(signals[row], float(ratio), nearest)]
         return out

@@ -1,12 +1,13 @@
 """What the methods that remove artifacts share."""
 
-from analysis.cleaning.prepare import eye_rows, working_copy
+from analysis.cleaning.prepare import eye_rows, working_blocks, working_copy
 from analysis.cleaning.result import CleaningResult
-from analysis.cleaning.sources import smooth_gate, subtract, whitening
+from analysis.cleaning.sources import Parts, smooth_gate, subtract, whitening
 from analysis.cleaning.truth import TrueErrors, true_eeg, true_errors
 
 __all__ = [
     "CleaningResult",
+    "Parts",
     "TrueErrors",
     "eye_rows",
     "smooth_gate",
@@ -14,5 +15,6 @@ __all__ = [
     "true_eeg",
     "true_errors",
     "whitening",
+    "working_blocks",
     "working_copy",
 ]

@@ -14,11 +14,13 @@ from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.core.result import Result
 from analysis.core.text import file_stem, unique
-from analysis.io.writing import edf_bytes, fif_bytes, renamed_on_saving
+from analysis.io.writing import edf_bytes, fif_file, renamed_on_saving
 from analysis.measures.scores import ratio
 
 if TYPE_CHECKING:
     import mne
+
+_same = partial(np.array_equal, equal_nan=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,7 +56,7 @@ class CleaningResult(Result):
     def outcome(self) -> str:
         """What the cleaning did, in a few words."""
         pairs = zip(self.originals, self.cleaned, strict=True)
-        changed = sum(not np.array_equal(a.data, b.data, equal_nan=True) for a, b in pairs)
+        changed = sum(not all(map(_same, a.data, b.data)) for a, b in pairs)
         if not changed:
             return "nothing removed"
         some = f" from {changed} of {len(self.cleaned)}" * (changed < len(self.cleaned))
@@ -69,9 +71,8 @@ class CleaningResult(Result):
         return self.cleaned[index].to_mne(identify=identify)
 
     def files(self, *, identify: bool = False, edf: bool = False) -> dict[str, Callable[[], bytes]]:
-        write, ending = (edf_bytes, "_clean.edf") if edf else (fif_bytes, "_clean_raw.fif")
         stems = unique((file_stem(recording.name) for recording in self.cleaned), "{}_{}")
-        return {
-            stem + ending: partial(write, recording, identify=identify)
-            for stem, recording in zip(stems, self.cleaned, strict=True)
-        }
+        pairs = zip(stems, self.cleaned, strict=True)
+        if edf:
+            return {f"{x}_clean.edf": partial(edf_bytes, r, identify=identify) for x, r in pairs}
+        return {f"{x}_clean_raw.fif": fif_file(r, identify=identify) for x, r in pairs}

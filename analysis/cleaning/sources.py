@@ -1,6 +1,6 @@
 """Whiten the channels, gate an artifact's estimate, and take it from the recording."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,9 @@ from analysis.core.arrays import Array
 from analysis.core.recording import Recording
 
 RANK_TOLERANCE = 1e-7  # of the largest variance; below it lies rounding, as in a 16-bit file
+
+# Pairs of a first sample and (channels, samples), which add up to one signal.
+Parts = Iterable[tuple[int, Array]]
 
 
 def whitening(covariance: Array, most: int | None = None) -> tuple[Array, Array]:
@@ -32,13 +35,17 @@ def smooth_gate(active: Array, edge: int, pieces: Sequence[tuple[int, int]]) -> 
     return np.where(gate > 1e-9, np.sin(np.pi / 2 * gate) ** 2, 0)
 
 
-def subtract(recording: Recording, artifact: Array, kinds: Collection[str]) -> Recording:
-    """Take an estimate, (good EEG channels, samples), from the recording.
+def subtract(recording: Recording, artifact: Array | Parts, kinds: Collection[str]) -> Recording:
+    """Take an estimate, (good EEG channels, samples) or its `Parts`, from the recording.
 
     The planted artifacts of these kinds leave the truth, as they are no longer as planted.
     """
-    data = recording.data.copy()
-    data[recording.indices()] -= artifact
+    data, rows = recording.data, recording.indices()
+    for start, part in [(0, artifact)] if isinstance(artifact, np.ndarray) else artifact:
+        if data is recording.data:  # with nothing to remove, the samples are shared
+            data = data.copy()
+        for row, values in zip(rows, part, strict=True):
+            data[row, start : start + len(values)] -= values
     truth = recording.truth
     if truth:
         left = {kind: x for kind, x in truth.artifacts.items() if kind not in kinds}

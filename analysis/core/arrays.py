@@ -8,6 +8,14 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+BLOCK_VALUES = 2**19  # worked on at a time, so that temporary copies do not grow with length
+
+
+def blocks(n: int, width: int, most: int = BLOCK_VALUES) -> list[slice]:
+    """Cut `n` rows or samples, of `width` values each, into blocks of at most `most` values."""
+    size = max(most // max(width, 1), 1)
+    return [slice(first, min(first + size, n)) for first in range(0, n, size)]
+
 
 def runs(mask: Array) -> Array:
     """The (n, 2) start and stop indices of each run of True."""

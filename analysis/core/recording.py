@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from analysis.core.header import Channel, Header
 
 if TYPE_CHECKING:
     import mne
+
+Raw = TypeVar("Raw", bound="mne.io.BaseRaw")
 
 CHANNEL_TYPES = ("eeg", "eog", "ecg", "emg", "resp", "stim", "misc")
 FLAT_SECONDS = 0.25  # no living EEG holds one value this long on every channel
@@ -141,7 +143,10 @@ class Recording:
         rows = [names.index(c) if isinstance(c, str) else int(c) for c in channels]
         if rows == list(range(len(names))):
             return self
-        picked = self.transform(lambda x: x[rows], channels=tuple(self.channels[i] for i in rows))
+        # Most of the rows, in one run, share the samples. A few would keep all the others alive.
+        shared = 2 * len(rows) > len(names) and rows[0] >= 0 and (np.diff(rows) == 1).all()
+        index = slice(rows[0], rows[-1] + 1) if shared else rows
+        picked = self.transform(lambda x: x[index], channels=tuple(self.channels[i] for i in rows))
         if picked.truth and picked.truth.maps is not None:
             return replace(picked, truth=replace(picked.truth, maps=picked.truth.maps[:, rows]))
         return picked
@@ -215,19 +220,29 @@ class Recording:
         """
         import mne
 
-        header = self.header if identify else self.header.anonymous()
-        info = header.to_info(self.channels, self.sfreq)
-        if identify and self.patient:
-            info["subject_info"] = dict(self.patient)
-        if self.simulated:
-            info["description"] = "Simulated by EEG Lens"
-        volts = self.data * [[1e-6 if channel.is_voltage else 1] for channel in self.channels]
-        first_samp = round((header.first_time + cropped_seconds(self)) * self.sfreq)
-        raw = mne.io.RawArray(volts, info, first_samp, verbose="error")
-        if spans := exported_spans(self):
-            annotations = header.to_annotations(spans, self.channels, cropped_seconds(self))
-            raw.set_annotations(annotations, verbose="error")
-        return raw
+        build = partial(mne.io.RawArray, in_volts(self), verbose="error")
+        return as_raw(self, build, identify=identify)
+
+
+def in_volts(recording: Recording, start: int = 0, stop: int | None = None) -> Array:
+    return recording.data[:, start:stop] * [
+        [1e-6 if c.is_voltage else 1] for c in recording.channels
+    ]
+
+
+def as_raw(recording: Recording, build: Callable[[mne.Info, int], Raw], *, identify: bool) -> Raw:
+    """`build` makes a Raw of the samples, from their Info and the number of the first."""
+    header = recording.header if identify else recording.header.anonymous()
+    info, cropped = header.to_info(recording.channels, recording.sfreq), cropped_seconds(recording)
+    if identify and recording.patient:
+        info["subject_info"] = dict(recording.patient)
+    if recording.simulated:
+        info["description"] = "Simulated by EEG Lens"
+    raw = build(info, round((header.first_time + cropped) * recording.sfreq))
+    if spans := exported_spans(recording):
+        annotations = header.to_annotations(spans, recording.channels, cropped)
+        raw.set_annotations(annotations, verbose="error")
+    return raw
 
 
 def cropped_seconds(recording: Recording) -> float:

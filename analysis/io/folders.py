@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,6 +26,18 @@ _ABANDONED_SECONDS = 24 * 3600
 
 class Occupied(UserError):
     """A file that is not ours is in the way."""
+
+
+@dataclass(frozen=True)
+class Large:
+    """One of `Files` that can go straight to disk, without being held in memory."""
+
+    write: Callable[[Path], None]
+
+    def __call__(self) -> bytes:
+        with TemporaryDirectory() as folder:
+            self.write(path := Path(folder) / "file")
+            return path.read_bytes()
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
@@ -59,10 +72,19 @@ def write_run(
         with _stage(folder) as stage:
             new = []
             for number, (name, build) in enumerate(track(files.items(), "Writing the results")):
-                write_durably(stage / str(number), content := build())
-                new.append(Entry(name, len(content), hashlib.sha256(content).hexdigest()))
+                new.append(_build(name, build, stage / str(number)))
             with _locked(folder):
                 _commit(folder, stage, new, key, {path.resolve() for path in inputs})
+
+
+def _build(name: str, build: Callable[[], bytes], path: Path) -> Entry:
+    if isinstance(build, Large):
+        build.write(path)
+    else:
+        path.write_bytes(build())
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+        return Entry(name, path.stat().st_size, hashlib.file_digest(file, "sha256").hexdigest())
 
 
 def _commit(folder: Path, stage: Path, new: list[Entry], key: str, inputs: set[Path]) -> None:

@@ -6,6 +6,7 @@ import io
 import unicodedata
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -15,8 +16,9 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.core.cautions import Caution, note
 from analysis.core.errors import UserError
-from analysis.core.recording import Annotation, Recording, cropped_seconds, exported_spans
+from analysis.core.recording import Annotation, Recording, as_raw, cropped_seconds, exported_spans
 from analysis.core.text import listing, unique
+from analysis.io.folders import Large
 from analysis.io.formats.edf import TYPE_MARK
 
 if TYPE_CHECKING:
@@ -47,16 +49,26 @@ def renamed_on_saving(recordings: Sequence[Recording]) -> list[Caution]:
 
 
 def fif_bytes(recording: Recording, *, identify: bool = False) -> bytes:
-    raw = recording.to_mne(identify=identify)
+    return fif_file(recording, identify=identify)()
+
+
+def fif_file(recording: Recording, *, identify: bool = False) -> Large:
+    return Large(partial(_write_fif, recording, identify))
+
+
+def _write_fif(recording: Recording, identify: bool, path: Path) -> None:
+    from analysis.io.unloaded import UnloadedRaw
+
+    raw = as_raw(recording, partial(UnloadedRaw, recording), identify=identify)
     raw.rename_channels(dict(zip(raw.ch_names, _ascii_names(raw.ch_names), strict=True)))
     raw.annotations.rename({x: _fif_text(x) for x in raw.annotations.description}, verbose="error")
     if (date := raw.info["meas_date"]) and abs(date.timestamp()) >= 2**31:
         raw.set_meas_date(None)  # FIF ends in 2038, and some archives move their dates past that
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "export_raw.fif"
-        if len(raw.save(path, verbose="error")) > 1:
+    with TemporaryDirectory(dir=path.parent) as folder:  # MNE insists on its own endings
+        saved = Path(folder) / "export_raw.fif"
+        if len(raw.save(saved, verbose="error")) > 1:
             raise UserError(f"{recording.name} exceeds the 2 GB of one FIF file. Save it as EDF.")
-        return path.read_bytes()
+        saved.replace(path)
 
 
 def _fif_text(text: str) -> str:

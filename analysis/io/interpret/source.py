@@ -4,12 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.core.arrays import Array
+import numpy as np
+
+from analysis.core.arrays import Array, blocks
 from analysis.core.clock import Origins, file_time
 from analysis.core.header import Header
 from analysis.core.recording import Annotation, Channel, Recording, spans_within
 from analysis.io.interpret.missing import mend
 from analysis.io.limits import check_values
+
+FETCH_VALUES = 2**22  # a reader makes several copies of what it is asked for
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,7 +71,9 @@ class Source:
         """Samples `start` to `stop`, or all of them."""
         part = self.part(start, self.n_samples if stop is None else stop)
         check_values(self.name, len(self.channels), part.n_samples, self.sfreq)
-        data = part.fetch(0, part.n_samples)
+        data = np.empty((len(self.channels), part.n_samples))
+        for block in blocks(part.n_samples, len(data), FETCH_VALUES):
+            data[:, block] = part.fetch(block.start, block.stop)
         eeg = [i for i, c in enumerate(self.channels) if c.type == "eeg" and not c.bad]
         spans, notes = mend(data, eeg, self.sfreq, self.bridge_ms, offset=self.offset)
         return Recording(
