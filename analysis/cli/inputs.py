@@ -49,9 +49,7 @@ def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Stud
     if saved and job.study:  # a table that is named outright overrules the saved one
         paths = [file.path for file in study.files]
         for row in rows:
-            study = study.edited(
-                paths.index(row.file), subject=row.subject, condition=row.condition
-            )
+            study = study.edited(paths.index(row.file), **row.design)
     files = tuple(with_reading(file, job) for file in study.files)
     study = replace(study, files=files, example="" if files else study.example)
     for words in job.bad or ():

@@ -83,6 +83,8 @@ class Recording:
     truth: Truth | None = None
     header: Header = field(default_factory=Header)
     file_end: float = 0.0  # by the file's clock; set once a crop may have cut it off
+    group: str = ""  # of the subject, such as patients
+    covariates: Mapping[str, float] = field(default_factory=dict)  # the study table's numbers
 
     def __post_init__(self) -> None:
         data = np.ascontiguousarray(self.data, dtype=np.float64)

@@ -7,7 +7,8 @@ from analysis.io.interpret.source import Source
 from analysis.io.labels import read_labels, tidy_spans, with_labels
 from analysis.io.options import MissingOption, ReadOptions
 from analysis.io.reading import as_recordings, describe, from_mne, open_recording, read_recording
-from analysis.io.studies.finding import StudyRow, guess_study, read_study_table
+from analysis.io.studies.finding import guess_study, read_study_table
+from analysis.io.studies.rows import StudyRow
 from analysis.io.studies.uploads import store_uploads
 from analysis.io.writing import edf_bytes, fif_bytes, to_mne
 

@@ -10,7 +10,7 @@ from analysis.core.result import Chart, Number, Result
 from analysis.core.settings import Settings
 from analysis.core.text import listing
 from analysis.workflow.methods import NAMES
-from analysis.workflow.study import Analysis, Study
+from analysis.workflow.study import DESIGN, Analysis, Study
 
 ABSENT = "–"
 
@@ -73,6 +73,6 @@ def _facts(pin: Pin) -> Iterator[tuple[tuple[str, ...], tuple[object, str]]]:
     names = listing((file.name for file in study.files), 3)
     yield ("Data",), (study.files or study.example, names or "simulated example")
     edits = [edits.model_dump(exclude_defaults=True) for edits in study.edits()]
-    n_edits = sum(len(one.keys() - {"subject", "condition"}) for one in edits)
+    n_edits = sum(len(one.keys() - DESIGN) for one in edits)
     yield ("Edits to channels and spans",), (None, str(n_edits))
     yield ("Loaded file",), (attached, "none" if attached is None else attached.filename)

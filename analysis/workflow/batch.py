@@ -16,6 +16,7 @@ from analysis.core.text import csv_bytes, file_stem, readable, unique
 from analysis.io.folders import Files, Occupied, check_folder, is_complete, write_run
 from analysis.io.ledger import SUMMARY, own_files
 from analysis.io.saving import result_files, saved_cautions
+from analysis.io.studies.results import COVARIATE
 from analysis.workflow.cluster import on_dask
 from analysis.workflow.study import Analysis, File, Study, stamp
 
@@ -114,6 +115,8 @@ def _key(study: Study, analysis: Analysis, identify: bool) -> str:
 def _row(file: File, folder: Path, error: str | None) -> dict[str, object]:
     row: dict[str, object] = {"file": file.name}
     row |= {"subject": file.edits.subject, "condition": file.edits.condition}
+    row |= {"group": file.edits.group} if file.edits.group else {}
+    row |= {COVARIATE + name: value for name, value in (file.edits.covariates or {}).items()}
     if error:
         return row | {"status": "failed", "message": error, "folder": None, "doubts": ""}
     summary = json.loads((folder / SUMMARY).read_bytes())

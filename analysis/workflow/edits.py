@@ -1,5 +1,6 @@
 """What a user changes by hand on one recording."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,8 @@ def edit(
     *,
     subject: str | None = None,
     condition: str | None = None,
+    group: str | None = None,
+    covariates: Mapping[str, float] | None = None,
     channels: Mapping[str, Mapping[str, Any]] | None = None,
     labels: Iterable[Span] | None = None,
     bad_spans: Iterable[Span] = (),
@@ -26,6 +29,7 @@ def edit(
     """A copy with these changes.
 
     `channels` maps a channel's present name to its new `name`, `type` or `bad`.
+    `covariates` are numbers by name, such as an age; one that is NaN is missing.
     Spans are (onset, duration, description) in seconds. A `guessed` subject and condition put in
     doubt the results that depend on them.
     """
@@ -34,6 +38,10 @@ def edit(
         changes["subject"] = Guess(subject) if guessed else subject
     if condition is not None:
         changes["condition"] = condition
+    if group is not None:
+        changes["group"] = group
+    if covariates is not None:
+        changes["covariates"] = _numbers(covariates)
     if channels:
         changes["channels"] = _edit_channels(recording, channels)
     if labels is not None:
@@ -42,6 +50,16 @@ def edit(
     if marked := [Annotation(*span) for span in bad_spans]:
         changes["breaks"] = (*recording.breaks, *marked)
     return replace(recording, **changes) if changes else recording
+
+
+def _numbers(covariates: Mapping[str, float]) -> dict[str, float]:
+    try:
+        return {str(name): float(x) for name, x in covariates.items() if math.isfinite(x)}
+    except TypeError:
+        raise UserError(
+            f"Covariates must be numbers; got {dict(covariates)}. Code words as 0 and 1, or give "
+            "them as the group."
+        ) from None
 
 
 def _edit_channels(

@@ -34,7 +34,7 @@ from analysis.simulate import Simulation
 from analysis.workflow.edits import Span, edit
 from analysis.workflow.methods import get_method
 
-_DESIGN = {"subject", "condition", "guessed"}
+DESIGN = {"subject", "condition", "group", "covariates", "guessed"}  # of the edits
 
 
 class Edits(BaseModel):
@@ -44,6 +44,8 @@ class Edits(BaseModel):
 
     subject: str | None = None
     condition: str | None = None
+    group: str | None = None
+    covariates: dict[str, float] | None = None
     channels: dict[str, dict[str, str | bool]] = {}
     labels: tuple[Span, ...] | None = None
     bad_spans: tuple[Span, ...] = ()
@@ -61,7 +63,13 @@ class File:
     @classmethod
     def of(cls, row: StudyRow, options: ReadOptions | None = None) -> "File":
         guessed = isinstance(row.subject, Guess)
-        edits = Edits(subject=str(row.subject), condition=row.condition, guessed=guessed)
+        edits = Edits(
+            subject=str(row.subject),
+            condition=row.condition,
+            group=row.group or None,
+            covariates=row.covariates or None,
+            guessed=guessed,
+        )
         return cls(row.file, options or ReadOptions(), row.labels, edits=edits)
 
     def overruled(
@@ -84,7 +92,7 @@ class File:
 
     @property
     def streams(self) -> bool:
-        by_hand = self.edits.model_dump(exclude_defaults=True).keys() - _DESIGN
+        by_hand = self.edits.model_dump(exclude_defaults=True).keys() - DESIGN
         return not (by_hand or self.positions or self.path.suffix == snapshot.SUFFIX)
 
     def open(self) -> Source:
@@ -155,7 +163,9 @@ class Study:
 
     def edited(self, index: int, **changes: Any) -> "Study":
         """The study with some of one recording's edits replaced. What is set is no guess."""
-        changes = {"guessed": False} | changes if changes.keys() & _DESIGN else changes
+        changes = (
+            {"guessed": False} | changes if changes.keys() & {"subject", "condition"} else changes
+        )
         edits = Edits(**(dict(self.edits()[index]) | changes))
         if self.files:
             return self.with_file(index, edits=edits)

@@ -132,6 +132,9 @@ def _take_row(row: StudyRow, new: list[Path], *, restored: bool) -> None:
         return
     file, guess = space.study.files[index := opened.index(row.file)], File.of(row).edits
     design = {name: getattr(guess, name) for name in ("subject", "condition", "guessed")}
+    if not old or (row.group, row.covariates) != (old.group, old.covariates):  # participants.tsv
+        traits = {name: value for name in ("group", "covariates") if (value := getattr(row, name))}
+        space.study = space.study.edited(index, **traits)
     untouched = old and (file.edits.subject, file.edits.condition) == (old.subject, old.condition)
     follows = file.edits.guessed or (untouched and not guess.guessed)
     if follows and any(getattr(file.edits, name) != value for name, value in design.items()):
@@ -146,7 +149,7 @@ def _apply_table(table: Path) -> None:
     opened = [file.path.with_name(file.name) for file in space.study.files]
     for row in rows_about(table, opened, _own_files()):
         index = opened.index(row.file)
-        space.study = space.study.edited(index, subject=row.subject, condition=row.condition)
+        space.study = space.study.edited(index, **row.design)
         _give_labels(index, row.labels)
 
 

@@ -31,6 +31,8 @@ class Source:
     name: str = "recording"
     subject: str = ""
     condition: str = ""
+    group: str = ""
+    covariates: Mapping[str, float] = field(default_factory=dict)
     format: str = ""
     notes: tuple[str, ...] = ()
     patient: Mapping[str, Any] = field(default_factory=dict)
@@ -92,4 +94,6 @@ class Source:
             self.patient,
             header=self.header,
             file_end=part.file_end,
+            group=self.group,
+            covariates=self.covariates,
         )

@@ -7,7 +7,6 @@ from functools import lru_cache
 from itertools import takewhile
 from operator import eq
 from pathlib import Path
-from typing import NamedTuple
 from unicodedata import normalize
 
 from analysis.core.errors import UserError
@@ -21,13 +20,14 @@ from analysis.io.formats.text.tables import column, read_table
 from analysis.io.interpret.positions import MONTAGE_FILES
 from analysis.io.labels import ANY_FILE, FILE, ONSET, read_labels, stem_of
 from analysis.io.ledger import own_files
+from analysis.io.studies.columns import PARTICIPANTS, SUBJECT, participant, read_traits, texts
 from analysis.io.studies.design import guess_design
-from analysis.io.studies.results import cleaned_among, saved_design
+from analysis.io.studies.results import cleaned_among, saved_row
+from analysis.io.studies.rows import StudyRow
 from analysis.io.studies.uploads import unpacked
 
 SMALL_BYTES = 2**20  # a label file or a study table is no larger
-_SUBJECT = ("subject", "subject id", "participant", "participant id", "patient", "patient id", "id")
-_CONDITION = ("condition", "group", "task", "class")
+_CONDITION = ("condition", "task", "class", "group")  # without another, the group serves as one
 _PAPERWORK = re.compile(
     r"(?i)^(readme|licen[cs]e|changes|records|sha\d+sums|md5sums|participants|subject-info)"
     r"|_(channels|electrodes|scans|sessions)\.tsv$|\.(json|md|pdf|png|jpe?g|html|py|m|eeglens)$"
@@ -35,15 +35,11 @@ _PAPERWORK = re.compile(
 _LABEL_SUFFIX = re.compile(r"[_. -]*(events?|labels?|annotations?|seizures?|hypnogram|csv_bi)$")
 
 
-class StudyRow(NamedTuple):
-    file: Path
-    subject: str = ""
-    condition: str = ""
-    labels: Path | None = None
-
-
 def read_study_table(path: str | Path) -> list[StudyRow]:
-    """Columns file, subject and condition, and optionally labels. Paths start at the table."""
+    """Columns file, subject and condition; optionally labels, group and any of numbers.
+
+    Paths start at the table.
+    """
     path = Path(path)
     rows = _table_rows(path)
     if not rows:
@@ -57,7 +53,13 @@ def read_study_table(path: str | Path) -> list[StudyRow]:
     files = [row.file for row in rows]
     if twice := [file.name for file in set(files) if files.count(file) > 1]:
         raise UserError(f"{path.name} lists {listing(sorted(twice))} twice. Keep one row each.")
-    return rows
+    return [_with_participant(row) for row in rows]
+
+
+def _with_participant(row: StudyRow) -> StudyRow:
+    """participants.tsv fills in what the study table does not say."""
+    group, covariates = participant(row.file, row.subject)
+    return row._replace(group=row.group or group, covariates=covariates | row.covariates)
 
 
 def _table_rows(path: Path) -> list[StudyRow]:
@@ -67,7 +69,7 @@ def _table_rows(path: Path) -> list[StudyRow]:
             f"{path.name} has no column called file among {listing(table.columns)}. A study table "
             "has the columns file, subject and condition."
         )
-    subject, condition = column(table, *_SUBJECT), column(table, *_CONDITION)
+    subject, condition = column(table, *SUBJECT), column(table, *_CONDITION)
     labels = column(table, "labels", "label file", "labels file")
 
     def place(cell: str) -> Path:
@@ -78,24 +80,21 @@ def _table_rows(path: Path) -> list[StudyRow]:
         files = [Path(os.path.normpath(path.parent / spelling)) for spelling in spellings]
         return next((file for file in files if in_reach(path, file) and file.exists()), files[0])
 
-    # `Rest` and `rest` are one condition, under the spelling that came first.
-    spelling: dict[tuple[str, str], str] = {}
-
-    def text(name: str | None, row: dict[str, str]) -> str:
-        return spelling.setdefault((name, row[name].casefold()), row[name]) if name else ""
-
     for line in table.index[table[file] == ""][:1]:
         raise UserError(
             f"Line {line} of {path.name} names no file. Fill it in, or delete the line."
         )
+    subjects, conditions = texts(table, subject), texts(table, condition)
+    traits = read_traits(table, [file, subject, condition, labels])
     return [
         StudyRow(
             place(row[file]),
-            text(subject, row),
-            text(condition, row),
+            subjects[i],
+            conditions[i],
             place(row[labels]) if labels and row[labels] else None,
+            **traits[i]._asdict(),
         )
-        for row in table.to_dict("records")
+        for i, row in enumerate(table.to_dict("records"))
     ]
 
 
@@ -124,8 +123,8 @@ def guess_study(paths: Iterable[str | Path], *, uploaded: bool = False) -> list[
             )
         recordings = label_files  # reading one says what is wrong
     rows = {
-        file: StudyRow(
-            file, *saved_design(file) or guess, _labels_for(file, recordings, label_files)
+        file: _with_participant(saved_row(file) or StudyRow(file, *guess))._replace(
+            labels=_labels_for(file, recordings, label_files)
         )
         for file, guess in zip(recordings, guess_design(recordings), strict=True)
     }
@@ -146,7 +145,7 @@ def rows_about(table: Path, recordings: list[Path], files: list[Path]) -> list[S
     for row in rows:
         if (file := _among(row.file, recordings)) and (file == row.file or file not in exact):
             found[file] = row._replace(file=file, labels=row.labels and _among(row.labels, files))
-    return list(found.values())
+    return [_with_participant(row) for row in found.values()]
 
 
 def is_study_table(file: Path) -> bool:
@@ -177,7 +176,7 @@ def _files(path: Path, every: bool, named: bool = True) -> Iterator[Path]:
             hidden = child.name.startswith((".", "~$"))
             if in_reach(child, child) and not (hidden or copies or looped):
                 yield from _files(child, every, named=False)
-    elif named or not _PAPERWORK.search(path.name):
+    elif (named and path.name != PARTICIPANTS) or not _PAPERWORK.search(path.name):
         known = suffix in catalog.SUFFIXES or suffix in (".csv_bi", ".fdt", ".vmrk")
         if named or known or (every and suffix not in (*MONTAGE_FILES, ".log", ".evt")):
             yield path
@@ -207,7 +206,10 @@ def _kind(file: Path) -> str:
         return "recording"
     if column(table, ONSET[0]) and len(table.columns) < 20:
         return "labels"
-    return "study" if column(table, *FILE) and len(table.columns) < 20 else "recording"
+    if not (files := column(table, *FILE)):
+        return "recording"
+    # A table of samples may name its file too, but in every row the same.
+    return "study" if len(table.columns) < 20 or table[files].is_unique else "recording"
 
 
 def _among(path: Path, files: list[Path]) -> Path | None:

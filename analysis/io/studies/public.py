@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.core.errors import UserError
 from analysis.core.progress import report
-from analysis.io.studies.finding import StudyRow
+from analysis.io.studies.rows import StudyRow
 from analysis.io.studies.uploads import cache_folder
 
 PHYSIONET = "https://physionet.org/files"

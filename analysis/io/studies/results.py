@@ -9,7 +9,9 @@ from analysis.core.text import file_stem, unique
 from analysis.io.fences import check_reach
 from analysis.io.formats.text.tables import read_table
 from analysis.io.studies.design import Guess
+from analysis.io.studies.rows import StudyRow
 
+COVARIATE = "covariates."  # before a covariate's name, in a batch's table
 CLEANED = re.compile(r"_clean(?:_raw\.fif|\.edf)$")
 
 
@@ -26,8 +28,8 @@ def cleaned_among(results: list[Path]) -> list[Path]:
     ]
 
 
-def saved_design(file: Path) -> tuple[str, str] | None:
-    """The subject and condition of the recording that a cleaned file came from."""
+def saved_row(file: Path) -> StudyRow | None:
+    """The place in its study of the recording that a cleaned file came from."""
     if not CLEANED.search(file.name):
         return None
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
@@ -37,11 +39,22 @@ def saved_design(file: Path) -> tuple[str, str] | None:
         edits = saved[unique(map(file_stem, names), "{}_{}").index(CLEANED.sub("", file.name))][
             "edits"
         ]
-        return (Guess if edits.get("guessed") else str)(edits["subject"]), str(edits["condition"])
-    with suppress(
-        OSError, ValueError, LookupError
-    ):  # a batch's table does not say what was a guess
+        return StudyRow(
+            file,
+            (Guess if edits.get("guessed") else str)(edits["subject"]),
+            str(edits["condition"]),
+            group=str(edits.get("group", "")),
+            covariates={name: float(x) for name, x in edits.get("covariates", {}).items()},
+        )
+    with suppress(OSError, ValueError, LookupError):
         table = read_table(check_reach(file, file.parent.parent / "results.csv"))
         row = table[table["folder"] == file.parent.name].iloc[0]
-        return Guess(row["subject"]), row["condition"]
+        numbers = {name: x for name, x in row.items() if name.startswith(COVARIATE) and x}
+        return StudyRow(
+            file,
+            Guess(row["subject"]),  # a batch's table does not say what was a guess
+            row["condition"],
+            group=row.get("group", ""),
+            covariates={name.removeprefix(COVARIATE): float(x) for name, x in numbers.items()},
+        )
     return None

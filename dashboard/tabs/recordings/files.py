@@ -22,11 +22,13 @@ from analysis.workflow.edits import edit
 from analysis.workflow.study import File, Study
 from dashboard.state import opening
 from dashboard.state.workspace import workspace
+from dashboard.tabs.recordings import covariates
 from dashboard.widgets.controls import pick, settings_form
 from dashboard.widgets.display import message, show
 from dashboard.widgets.viewer import store_edits
 
 Column = st.column_config
+_TEXTS = ("subject", "condition", "group")
 
 
 def _edited(study: Study) -> list[Recording]:
@@ -47,6 +49,8 @@ def study_table(study: Study) -> None:
             "file": names,
             "subject": [one.subject for one in recordings],
             "condition": [one.condition for one in recordings],
+            "group": [one.group for one in recordings],
+            **covariates.columns(recordings),
             "format": [one.format for one in recordings],
             "EEG channels": [len(one.indices()) for one in recordings],
             "rate (Hz)": [one.sfreq for one in recordings],
@@ -57,13 +61,14 @@ def study_table(study: Study) -> None:
     )
     if study.files:
         table["close"] = False
-    key = f"study.{digest(table)[:8]}"
+    key, numeric = f"study.{digest(table)[:8]}", covariates.configuration(table)
 
     def changed() -> None:
         edited, closed = study, []
         for row, cells in st.session_state[key]["edited_rows"].items():
-            texts = {name: (cells[name] or "").strip() for name in cells.keys() - {"close"}}
-            edited = edited.edited(row, **texts).confirmed() if texts else edited
+            texts = {name: (cells[name] or "").strip() for name in cells.keys() & set(_TEXTS)}
+            edited = edited.edited(row, **texts, **covariates.changes(recordings[row], cells))
+            edited = edited.confirmed() if texts.keys() - {"group"} else edited
             closed += [row] if cells.get("close") else []
         store_edits(
             replace(edited, files=tuple(f for i, f in enumerate(edited.files) if i not in closed))
@@ -75,8 +80,10 @@ def study_table(study: Study) -> None:
         key=key,
         on_change=changed,
         hide_index=True,
-        disabled=[name for name in table if name not in ("subject", "condition", "close")],
+        disabled=[name for name in table if name not in (*_TEXTS, *numeric, "close")],
         column_config={
+            **numeric,
+            "group": Column.TextColumn(help="Whom the subject belongs to, such as patients."),
             "subject": Column.TextColumn(help="Recordings of one subject are paired."),
             "condition": Column.TextColumn(help="What is compared. seizure marks a whole file."),
             "labels": Column.NumberColumn(help="Spans from a label file, or marked by you."),
@@ -84,7 +91,8 @@ def study_table(study: Study) -> None:
             "close": Column.CheckboxColumn(help="Take this recording out of the study."),
         },
     )
-    st.caption("Double-click a subject or a condition to change it.")
+    st.caption("Double-click a subject, a condition, a group or a covariate to change it.")
+    covariates.add_or_remove(study, recordings)
     for guess in guessed_design(recordings):
         message(guess.message.replace(f"with {STUDY_TABLE}", "in the table above"))
         if st.button("Confirm subjects and conditions", help="They are right as they stand."):

@@ -53,8 +53,8 @@ def read_table(path: str | Path, header: Sequence[str] | None = None) -> pd.Data
     rows = _numbered_rows(path)
     filled = {number: sum(map(bool, row)) for number, row in rows.items()}
     usual = max(Counter(filled.values()).items(), key=lambda item: item[::-1])[0]
-    # A title has fewer cells than the table under it.
-    first = next(number for number, n in filled.items() if n >= min(usual, max(filled.values())))
+    # A title has fewer cells than the table under it. R and pandas leave the corner empty.
+    first = next(n for n, row in rows.items() if filled[n] + (usual > 2 and not row[0]) >= usual)
     names = list(header) if header else rows[first]
     while names and not names[-1]:
         names.pop()
