@@ -3,19 +3,19 @@
 from typing import TYPE_CHECKING, Any
 
 from analysis.core.method import Attachment, Method
-from analysis.seizure.decomposition import emd
 from analysis.seizure.detected import Detection
-from analysis.seizure.lesson import LESSON
-from analysis.seizure.model import Model, read_model
+from analysis.seizure.lessons import LESSON
 from analysis.seizure.pipeline import run
 from analysis.seizure.prose import DISCLAIMER
 from analysis.seizure.result import SeizureResult
 from analysis.seizure.settings import SeizureSettings
+from analysis.seizure.steps.emd.decomposition import emd
+from analysis.seizure.steps.model import Model, read_model
 from analysis.seizure.trained import Training
 from analysis.simulate.seizure import example
 
 if TYPE_CHECKING:
-    from analysis.seizure.c45 import C45Classifier
+    from analysis.seizure.steps.classifiers.c45 import C45Classifier
 
 METHOD = Method(
     name="seizure",
@@ -51,6 +51,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name != "C45Classifier":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from analysis.seizure.c45 import C45Classifier  # scikit-learn is slow to import
+    from analysis.seizure.steps.classifiers.c45 import (
+        C45Classifier,  # scikit-learn is slow to import
+    )
 
     return C45Classifier

@@ -8,16 +8,21 @@ import numpy as np
 from analysis.core.cautions import Caution, Remedy, doubt, note
 from analysis.core.text import count, listing
 from analysis.io.studies.design import guessed_design
-from analysis.seizure.baseline import baselines
-from analysis.seizure.detection import Verdict
-from analysis.seizure.events import Track
-from analysis.seizure.features import Windows, quantiles
-from analysis.seizure.labels import Spans, label_windows
-from analysis.seizure.model import Model
-from analysis.seizure.novelty import LONG_S
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.training import Dataset, Validation
-from analysis.seizure.windows import FEWEST_TO_AVERAGE, Extraction, Readable, reference_channels
+from analysis.seizure.steps.baseline import baselines
+from analysis.seizure.steps.events import Track
+from analysis.seizure.steps.features import Windows, quantiles
+from analysis.seizure.steps.labels import Spans, label_windows
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.novelty import LONG_S
+from analysis.seizure.steps.validation import Dataset, Validation
+from analysis.seizure.steps.verdicts import Verdict
+from analysis.seizure.steps.windows import (
+    FEWEST_TO_AVERAGE,
+    Extraction,
+    Readable,
+    reference_channels,
+)
 
 MUCH_LOST = 0.2  # of a recording: a seizure could well lie in what was not scored
 ODD = 6  # times the median channel's baseline, or that part of it

@@ -10,11 +10,12 @@ import numpy as np
 from analysis.core.arrays import Array
 from analysis.core.result import Chart, Number
 from analysis.core.text import csv_bytes, file_stem, unique
-from analysis.seizure import figures, prose, szcore
-from analysis.seizure.detection import Verdict
-from analysis.seizure.events import Track
-from analysis.seizure.model import Model
+from analysis.seizure import figures, prose
 from analysis.seizure.result import SeizureResult, labelled
+from analysis.seizure.steps import szcore
+from analysis.seizure.steps.events import Track
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.verdicts import Verdict
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -15,15 +15,15 @@ from analysis.io import Source, as_recordings
 from analysis.io.meanings import TITLE, meanings_table
 from analysis.seizure import cautions
 from analysis.seizure.detected import Detection
-from analysis.seizure.detection import channels_for, extraction_for, judge
-from analysis.seizure.features import Windows
-from analysis.seizure.labels import Spans, find_seizures
-from analysis.seizure.model import Model
 from analysis.seizure.result import SeizureResult, make_tracks
 from analysis.seizure.settings import SeizureSettings
+from analysis.seizure.steps.features import Windows
+from analysis.seizure.steps.labels import Spans, find_seizures
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.validation import assemble, cross_validate
+from analysis.seizure.steps.verdicts import channels_for, extraction_for, judge
+from analysis.seizure.steps.windows import Extraction, Readable, channels_of, measure
 from analysis.seizure.trained import Training, design_of, plan_of
-from analysis.seizure.training import assemble, cross_validate
-from analysis.seizure.windows import Extraction, Readable, channels_of, measure
 
 _HOW_TO_LABEL = (
     "Mark the seizures on the page, give a label file, or give whole files the condition seizure "

@@ -1,12 +1,12 @@
 """The methods paragraph and its references."""
 
 from analysis.core.text import count, listing
-from analysis.seizure.classifiers import CLASSIFIERS
-from analysis.seizure.features import Layout
-from analysis.seizure.model import Model
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.training import Validation
-from analysis.seizure.windows import Extraction
+from analysis.seizure.steps.classifiers.learners import CLASSIFIERS
+from analysis.seizure.steps.features import Layout
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.validation import Validation
+from analysis.seizure.steps.windows import Extraction
 
 DISCLAIMER = "For teaching and research. It is not a medical device, and not for diagnosis."
 REFERENCES = (

@@ -13,14 +13,15 @@ from analysis.core.arrays import Array
 from analysis.core.clock import file_time
 from analysis.core.result import Chart, Number, Result
 from analysis.io.meanings import meanings_table
-from analysis.seizure import figures, szcore
-from analysis.seizure.events import EventScores, Track, WindowScores
-from analysis.seizure.features import Windows
-from analysis.seizure.labels import Spans
-from analysis.seizure.model import Model
+from analysis.seizure import figures
 from analysis.seizure.prose import REFERENCES
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.windows import Extraction, Readable, window_signals
+from analysis.seizure.steps import szcore
+from analysis.seizure.steps.events import EventScores, Track, WindowScores
+from analysis.seizure.steps.features import Windows
+from analysis.seizure.steps.labels import Spans
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.windows import Extraction, Readable, window_signals
 
 _UNDEFINED = dict.fromkeys(("sensitivity", "specificity", "auc"), float)
 
@@ -151,7 +152,7 @@ class SeizureResult(Result):
         self, chosen: dict[str, tuple[int, int]], channel: str, variant: str = "EMD"
     ) -> dict[str, Array]:
         """For each window, by title: its signal, IMFs and residue, (IMFs + 2, time)."""
-        from analysis.seizure.decomposition import decompose
+        from analysis.seizure.steps.emd.decomposition import decompose
 
         how, found = self.extraction, {}
         for kind, (recording, window) in chosen.items():

@@ -12,16 +12,16 @@ import pandas as pd
 from analysis.core.arrays import Array
 from analysis.core.result import Chart, Number
 from analysis.seizure import figures, prose
-from analysis.seizure.classifiers import CLASSIFIERS, Learner
-from analysis.seizure.events import EventScores, Track, WindowScores
-from analysis.seizure.features import Layout
-from analysis.seizure.folds import SCHEMES, Fold, Plan, possible_folds
-from analysis.seizure.labels import Spans
-from analysis.seizure.model import Model
-from analysis.seizure.novelty import Profile
 from analysis.seizure.result import SeizureResult, labelled, make_tracks
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.training import (
+from analysis.seizure.steps.classifiers.learners import CLASSIFIERS, Learner
+from analysis.seizure.steps.events import EventScores, Track, WindowScores
+from analysis.seizure.steps.features import Layout
+from analysis.seizure.steps.folds import SCHEMES, Fold, Plan, possible_folds
+from analysis.seizure.steps.labels import Spans
+from analysis.seizure.steps.model import Model
+from analysis.seizure.steps.novelty import Profile
+from analysis.seizure.steps.validation import (
     Dataset,
     Design,
     Validation,

@@ -10,7 +10,7 @@ from analysis.io import edf_bytes, with_labels
 from analysis.io.meanings import interpret, meanings_table
 from analysis.muscle.steps.labels import given_labels
 from analysis.seizure import SeizureSettings
-from analysis.seizure.labels import find_seizures
+from analysis.seizure.steps.labels import find_seizures
 from analysis.simulate import Simulation, simulate_rest
 
 SEIZURES = """seizure; Seizure 2; seizure no. 3; SZ EVENT # (EEG SZ); ictal; focal non-motor seizure

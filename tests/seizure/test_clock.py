@@ -10,9 +10,10 @@ from analysis import seizure
 from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, open_recording
 from analysis.preprocess import crop, resample
-from analysis.seizure import figures, szcore
-from analysis.seizure.events import Track
-from analysis.seizure.replay import replay
+from analysis.seizure import figures
+from analysis.seizure.steps import szcore
+from analysis.seizure.steps.events import Track
+from analysis.seizure.steps.replay import replay
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from analysis.core.arrays import Array
 from analysis.core.result import Chart
 from analysis.figures.style import BLUE, GREEN, RED, faded, figure
-from analysis.seizure.events import Track
 from analysis.seizure.figures.timelines import PROBABILITY_AXIS, boxes, threshold_line
+from analysis.seizure.steps.events import Track
 
 
 def live_timeline(track: Track, now: Array, probability: Array, alarm: Array, end: float) -> Chart:

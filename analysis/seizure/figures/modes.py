@@ -14,7 +14,7 @@ from analysis.core.text import plotly_text
 from analysis.figures import traces
 from analysis.figures.signals import min_max, round_scale
 from analysis.figures.style import BLUE, GREY, RED, colour_bar, figure, named_ticks, styled
-from analysis.seizure.decomposition import hilbert_spectrum
+from analysis.seizure.steps.emd.decomposition import hilbert_spectrum
 
 MOST_POINTS = 2600
 N_BANDS, N_TIMES = 45, 100

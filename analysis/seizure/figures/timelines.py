@@ -9,7 +9,7 @@ from analysis.core.arrays import Array, merge_spans
 from analysis.core.cache import step
 from analysis.core.result import Chart
 from analysis.figures.style import BLUE, GREEN, GREY, RED, faded, figure, named_ticks
-from analysis.seizure.events import Track
+from analysis.seizure.steps.events import Track
 
 MOST_POINTS = 3000
 MOST_ROWS = 16

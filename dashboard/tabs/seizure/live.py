@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from analysis.seizure import figures
-from analysis.seizure.replay import STAGES, Tick, replay
+from analysis.seizure.steps.replay import STAGES, Tick, replay
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure.signals import window_chart
 from dashboard.widgets.display import how_it_works, message, show

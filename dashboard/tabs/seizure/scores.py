@@ -3,10 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from analysis.seizure import Training, figures, szcore
-from analysis.seizure.events import WindowScores
-from analysis.seizure.folds import SCHEMES
+from analysis.seizure import Training, figures
 from analysis.seizure.result import labelled, patient_table
+from analysis.seizure.steps import szcore
+from analysis.seizure.steps.events import WindowScores
+from analysis.seizure.steps.folds import SCHEMES
 from analysis.seizure.trained import Runs, score_table
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure.signals import show_window

@@ -14,8 +14,8 @@ from analysis.figures import traces
 from analysis.figures.signals import window
 from analysis.measures.embedding import EMBEDDINGS
 from analysis.seizure import figures
-from analysis.seizure.decomposition import VARIANTS
-from analysis.seizure.labels import find_seizures
+from analysis.seizure.steps.emd.decomposition import VARIANTS
+from analysis.seizure.steps.labels import find_seizures
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import choose, pick
 from dashboard.widgets.display import Point, clicked_id, how_it_works, message, show, side_by_side

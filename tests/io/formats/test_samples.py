@@ -9,7 +9,7 @@ import pytest
 
 from analysis import UserError, read_recording
 from analysis.io import guess_study, open_recording, read_labels, read_study_table, with_positions
-from analysis.seizure.labels import find_seizures
+from analysis.seizure.steps.labels import find_seizures
 from analysis.workflow.study import File
 
 

@@ -46,7 +46,7 @@ def batches(n_rows: int, row_samples: int) -> list[slice]:
 def sift(rows: Array, n_sifts: int, out: Array, engine: str = "compiled") -> None:
     """Write the IMFs of (rows, time) into (rows, IMFs, time), on this thread."""
     if engine == "compiled":
-        from analysis.seizure.sifting import sift_rows
+        from analysis.seizure.steps.emd.sifting import sift_rows
 
         sift_rows(np.require(rows, np.float64, ["C", "W"]), int(n_sifts), out)
         return

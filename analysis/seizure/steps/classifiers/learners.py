@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit
 
 from analysis.core.arrays import Array, subsample
-from analysis.seizure.features import quantiles
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.trees import Trees
+from analysis.seizure.steps.classifiers.trees import Trees
+from analysis.seizure.steps.features import quantiles
 
 # Name → the most training windows of each class, which keeps time in proportion to length.
 CLASSIFIERS = {"kNN": 5000, "SVM": 3000, "C4.5": 5000, "extra trees": 20000}
@@ -58,7 +58,7 @@ class Learner:
             learnt = {"points": svm.support_vectors_, "weights": svm.dual_coef_[0]}
             return learnt | {"intercept": svm.intercept_, "gamma": np.array(gamma)}
         if self.name == "C4.5":
-            from analysis.seizure.c45 import C45Classifier
+            from analysis.seizure.steps.classifiers.c45 import C45Classifier
 
             return dict(vars(C45Classifier(self.size).fit(rows, seizure).tree_))
         from sklearn.ensemble import ExtraTreesClassifier

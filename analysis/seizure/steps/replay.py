@@ -7,12 +7,12 @@ from time import perf_counter
 import numpy as np
 
 from analysis.core.arrays import Array
-from analysis.seizure.baseline import baselines
-from analysis.seizure.decomposition import sift
-from analysis.seizure.detection import layout_for, target_uv
-from analysis.seizure.features import Windows, describe
 from analysis.seizure.result import SeizureResult
-from analysis.seizure.windows import window_signals
+from analysis.seizure.steps.baseline import baselines
+from analysis.seizure.steps.emd.decomposition import sift
+from analysis.seizure.steps.features import Windows, describe
+from analysis.seizure.steps.verdicts import layout_for, target_uv
+from analysis.seizure.steps.windows import window_signals
 
 STAGES = ("Filter", "EMD", "Features", "Classifier")
 

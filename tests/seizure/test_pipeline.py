@@ -10,9 +10,10 @@ from analysis import UserError, edit, read_recording, seizure
 from analysis.core.recording import Annotation
 from analysis.io import edf_bytes, open_recording, read_labels
 from analysis.preprocess import rereference, resample
-from analysis.seizure import SeizureSettings, read_model, windows
-from analysis.seizure.labels import find_seizures
-from analysis.seizure.replay import replay
+from analysis.seizure import SeizureSettings, read_model
+from analysis.seizure.steps import windows
+from analysis.seizure.steps.labels import find_seizures
+from analysis.seizure.steps.replay import replay
 from analysis.simulate import Simulation
 from analysis.simulate.seizure import example
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.core.arrays import Array
-from analysis.seizure.features import Windows, quantiles
+from analysis.seizure.steps.features import Windows, quantiles
 
 QUIET = 0.25  # a baseline is this quantile of the windows' SD: seizures and artifacts lie above
 REFERENCE_UV = 10.0  # where a relative model puts every baseline

@@ -10,7 +10,7 @@ import pandas as pd
 
 from analysis.core.arrays import Array, merge_spans, runs
 from analysis.measures.scores import Counts, ratio
-from analysis.seizure.labels import Spans, label_windows
+from analysis.seizure.steps.labels import Spans, label_windows
 
 DAY_S = 86400
 GRID_HZ = 10  # timescoring's own resolution

@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from analysis import UserError
 from analysis.seizure import emd
-from analysis.seizure.decomposition import VARIANTS, decompose
+from analysis.seizure.steps.emd.decomposition import VARIANTS, decompose
 from benchmarks.seizure import correlations, pyemd, real_windows
 
 TIME = np.arange(1280) / 128

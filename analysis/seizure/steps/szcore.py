@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Array
-from analysis.seizure.events import DAY_S, Track
+from analysis.seizure.steps.events import DAY_S, Track
 
 Scores = dict[str, dict[str, float | None]]  # by scoring, then by measure
 

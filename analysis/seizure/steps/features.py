@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.threads import thread_map
-from analysis.seizure.decomposition import batches, sift
+from analysis.seizure.steps.emd.decomposition import batches, sift
 
 # Name → the power of the signal's gain that it grows with.
 STATISTICS = {
@@ -99,7 +99,7 @@ def quantiles(values: Array, shares: Sequence[float]) -> Array:
 
 def describe(imfs: Array, levels: Array, sfreq: float) -> Array:
     """(rows, IMFs, time) → (rows, IMFs, STATISTICS)."""
-    from analysis.seizure.moments import describe_imfs
+    from analysis.seizure.steps.emd.moments import describe_imfs
 
     out = np.empty((*imfs.shape[:2], len(STATISTICS)), dtype=np.float32)
     describe_imfs(imfs, levels, float(sfreq), out)

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from analysis.core.archive import Archive, archive_bytes, open_archive, write_atomically
-from analysis.seizure.classifiers import CLASSIFIERS, Classifier
-from analysis.seizure.features import Layout
-from analysis.seizure.novelty import Profile
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.windows import Band, Extraction
+from analysis.seizure.steps.classifiers.learners import CLASSIFIERS, Classifier
+from analysis.seizure.steps.features import Layout
+from analysis.seizure.steps.novelty import Profile
+from analysis.seizure.steps.windows import Band, Extraction
 
 KIND = "seizure model"
 VERSION = 2  # version 1 has no `average` in its band: it reads the reference as recorded

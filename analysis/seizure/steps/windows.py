@@ -21,8 +21,8 @@ from analysis.core.recording import Recording
 from analysis.core.text import listing
 from analysis.io import Source
 from analysis.preprocess import crop, filter_signals
-from analysis.seizure.features import STATISTICS, Windows, measure_rows
 from analysis.seizure.settings import LONGEST_WINDOW_S, SeizureSettings
+from analysis.seizure.steps.features import STATISTICS, Windows, measure_rows
 
 Readable = Recording | Source
 

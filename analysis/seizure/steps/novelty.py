@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
-from analysis.seizure.baseline import typical_baseline
-from analysis.seizure.features import Windows, quantiles
-from analysis.seizure.training import Dataset
+from analysis.seizure.steps.baseline import typical_baseline
+from analysis.seizure.steps.features import Windows, quantiles
+from analysis.seizure.steps.validation import Dataset
 
 LONG_S = 300  # a shorter recording may be all seizure, and so have no baseline
 LEEWAY = 1.5  # times the training recordings' range of baselines

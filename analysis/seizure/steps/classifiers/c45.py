@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
-from analysis.seizure.trees import Trees
+from analysis.seizure.steps.classifiers.trees import Trees
 
 MAX_DEPTH = 200  # far beyond any useful tree, and within Python's recursion limit
 SLACK = 0.1  # errors by which C4.5 favours the simpler tree

@@ -8,9 +8,9 @@ from analysis.core.recording import Recording
 from analysis.core.result import Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.seizure import figures
-from analysis.seizure.folds import SCHEMES
 from analysis.seizure.pipeline import run
 from analysis.seizure.settings import SeizureSettings
+from analysis.seizure.steps.folds import SCHEMES
 from analysis.simulate import Simulation
 from analysis.simulate.seizure import simulate_patient
 

@@ -7,9 +7,9 @@ from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
 
 from analysis.seizure import C45Classifier
-from analysis.seizure.c45 import estimated_errors
-from analysis.seizure.classifiers import Learner
-from analysis.seizure.events import Track, WindowScores
+from analysis.seizure.steps.classifiers.c45 import estimated_errors
+from analysis.seizure.steps.classifiers.learners import Learner
+from analysis.seizure.steps.events import Track, WindowScores
 
 RNG = np.random.default_rng(0)
 ROWS = RNG.normal(size=(600, 5))

@@ -10,11 +10,11 @@ from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.text import listing
 from analysis.core.threads import thread_map
-from analysis.seizure.baseline import REFERENCE_UV, rescale
-from analysis.seizure.classifiers import Classifier, Learner
-from analysis.seizure.features import Layout, Windows
-from analysis.seizure.folds import Fold, Index, Plan, make_folds
-from analysis.seizure.labels import Spans, label_windows
+from analysis.seizure.steps.baseline import REFERENCE_UV, rescale
+from analysis.seizure.steps.classifiers.learners import Classifier, Learner
+from analysis.seizure.steps.features import Layout, Windows
+from analysis.seizure.steps.folds import Fold, Index, Plan, make_folds
+from analysis.seizure.steps.labels import Spans, label_windows
 
 
 @dataclass(frozen=True, eq=False)

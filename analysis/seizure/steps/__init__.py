@@ -1,0 +1,1 @@
+"""The steps of seizure detection, which pipeline.py puts in order."""

@@ -1,0 +1,1 @@
+"""The four classifiers, kept as plain arrays."""
