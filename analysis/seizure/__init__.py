@@ -3,15 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from analysis.core.method import Attachment, Method
-from analysis.seizure.detected import Detection
 from analysis.seizure.lessons import LESSON
 from analysis.seizure.pipeline import run
 from analysis.seizure.prose import DISCLAIMER
-from analysis.seizure.result import SeizureResult
+from analysis.seizure.result import Detection, SeizureResult, Training
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.emd.decomposition import emd
 from analysis.seizure.steps.model import Model, read_model
-from analysis.seizure.trained import Training
 from analysis.simulate.seizure import example
 
 if TYPE_CHECKING:

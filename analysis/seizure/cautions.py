@@ -15,14 +15,10 @@ from analysis.seizure.steps.features import Windows, quantiles
 from analysis.seizure.steps.labels import Spans, label_windows
 from analysis.seizure.steps.model import Model
 from analysis.seizure.steps.novelty import LONG_S
+from analysis.seizure.steps.sources import Readable
 from analysis.seizure.steps.validation import Dataset, Validation
 from analysis.seizure.steps.verdicts import Verdict
-from analysis.seizure.steps.windows import (
-    FEWEST_TO_AVERAGE,
-    Extraction,
-    Readable,
-    reference_channels,
-)
+from analysis.seizure.steps.windows import FEWEST_TO_AVERAGE, Extraction, reference_channels
 
 MUCH_LOST = 0.2  # of a recording: a seizure could well lie in what was not scored
 ODD = 6  # times the median channel's baseline, or that part of it

@@ -1,81 +1,42 @@
-"""What a training run and a detection have in common."""
+"""The results: of training a model, and of applying one."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Array
-from analysis.core.clock import file_time
 from analysis.core.result import Chart, Number, Result
+from analysis.core.text import csv_bytes
+from analysis.io.folders import Files
 from analysis.io.meanings import meanings_table
-from analysis.seizure import figures
-from analysis.seizure.prose import REFERENCES
+from analysis.seizure import figures, prose, truth
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps import szcore
-from analysis.seizure.steps.events import EventScores, Track, WindowScores
+from analysis.seizure.steps.classifiers.learners import CLASSIFIERS
+from analysis.seizure.steps.emd.decomposition import decompose
+from analysis.seizure.steps.events import Track, make_tracks
 from analysis.seizure.steps.features import Windows
+from analysis.seizure.steps.folds import SCHEMES, Fold, Plan, possible_folds
 from analysis.seizure.steps.labels import Spans
-from analysis.seizure.steps.model import Model
-from analysis.seizure.steps.windows import Extraction, Readable, window_signals
-
-_UNDEFINED = dict.fromkeys(("sensitivity", "specificity", "auc"), float)
-
-
-def make_tracks(
-    sources: Sequence[Readable],
-    seizures: Sequence[Spans | None],
-    windows: Sequence[Windows],
-    probabilities: Sequence[Array],
-    how: Extraction,
-    settings: SeizureSettings,
-) -> tuple[Track, ...]:
-    """A recording that no fold tested keeps no window, and counts as unlabelled."""
-    tracks = []
-    for source, spans, one, p in zip(sources, seizures, windows, probabilities, strict=True):
-        kept, stop = ~np.isnan(p), file_time(source.duration, source.origins, ending=True)
-        track = Track(
-            source.name,
-            source.subject,
-            source.duration,
-            spans if kept.all() else None,
-            one.onsets[kept],
-            one.stretches[kept],
-            p[kept],
-            how.window_s,
-            how.step_s,
-            settings.threshold,
-            settings.min_windows,
-            file_time(0.0, source.origins),
-            stop,
-            source.file_end or stop,
-        )
-        tracks.append(track)
-    return tuple(tracks)
-
-
-def labelled(tracks: Sequence[Track]) -> list[Track]:
-    return [track for track in tracks if track.seizures is not None]
-
-
-def patient_table(tracks: Sequence[Track]) -> pd.DataFrame:
-    """The paper's table, with the events beside it. The last row is everyone."""
-    tracks = labelled(tracks)
-    named = any(track.subject for track in tracks)
-    groups: dict[str, list[Track]] = {}
-    for track in tracks if named else ():
-        groups.setdefault(track.subject or track.name, []).append(track)
-    rows = []
-    for patient, own in [*sorted(groups.items()), ("all", tracks)]:
-        events = EventScores.of(own)
-        found = {"seizures": events.n_seizures, "found": events.n_found}
-        row = {"patient": patient, **WindowScores.of(own).summary(), **found}
-        rows.append(row | {"false_alarms": events.n_false_alarms})
-    return pd.DataFrame(rows).astype(_UNDEFINED)
+from analysis.seizure.steps.model import Model, fit_model
+from analysis.seizure.steps.sources import Readable
+from analysis.seizure.steps.validation import (
+    Dataset,
+    Design,
+    Validation,
+    choose_layout,
+    cross_validate,
+    feature_rows,
+    fit,
+)
+from analysis.seizure.steps.verdicts import Verdict
+from analysis.seizure.steps.windows import Extraction, window_signals
+from analysis.seizure.truth import EventScores, Runs, WindowScores, labelled
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -88,7 +49,7 @@ class SeizureResult(Result):
     windows: tuple[Windows, ...]
     tracks: tuple[Track, ...]
 
-    references: ClassVar[tuple[str, ...]] = REFERENCES
+    references = prose.REFERENCES
 
     def __repr__(self) -> str:
         numbers = "; ".join(f"{number.label}: {number}" for number in self.headlines())
@@ -104,16 +65,16 @@ class SeizureResult(Result):
 
     @cached_property
     def window_scores(self) -> WindowScores:
-        return WindowScores.of(labelled(self.tracks))
+        return WindowScores.of(self.tracks)
 
     @cached_property
     def event_scores(self) -> EventScores:
-        return EventScores.of(labelled(self.tracks))
+        return EventScores.of(self.tracks)
 
     @cached_property
-    def szcore_scores(self) -> szcore.Scores | None:
+    def szcore_scores(self) -> truth.Means | None:
         """Averaged over subjects. None unless every labelled recording has one."""
-        return szcore.mean_over_subjects(labelled(self.tracks))
+        return truth.mean_over_subjects(self.tracks)
 
     def classes(self, recording: int) -> Array:
         """(windows,) True for a seizure: by the labels, or else by the model."""
@@ -152,8 +113,6 @@ class SeizureResult(Result):
         self, chosen: dict[str, tuple[int, int]], channel: str, variant: str = "EMD"
     ) -> dict[str, Array]:
         """For each window, by title: its signal, IMFs and residue, (IMFs + 2, time)."""
-        from analysis.seizure.steps.emd.decomposition import decompose
-
         how, found = self.extraction, {}
         for kind, (recording, window) in chosen.items():
             one = self.windows[recording]
@@ -177,38 +136,13 @@ class SeizureResult(Result):
         band = self.extraction.band
         return [figures.modes(pair, band.sfreq), figures.hilbert(pair, band.sfreq, band.top)]
 
-    def _window_numbers(self) -> list[Number]:
-        scores = self.window_scores
-        return [
-            Number(
-                "Sensitivity", scores.counts.sensitivity, _HELP["sensitivity"], "{:.3f}", "higher"
-            ),
-            Number(
-                "Specificity", scores.counts.specificity, _HELP["specificity"], "{:.3f}", "higher"
-            ),
-            Number("AUC", scores.auc, _HELP["auc"], "{:.3f}", "higher"),
-        ]
-
     def event_numbers(self) -> list[Number]:
-        events = self.event_scores.summary()
-        share = "{:.0f} of " + str(events["n_seizures"])
-        rate = events["false_alarms_per_day"]
-        return [
-            Number("Seizures found", events["n_found"], _HELP["found"], share, "higher"),
-            Number("False alarms", events["n_false_alarms"], _HELP["false"], "{:.0f}", "lower"),
-            Number("False alarms a day", rate, _HELP["rate"], "{:.1f}", "lower"),
-            Number("Event precision", events["precision"], _HELP["precision"], better="higher"),
-            Number("Event F1", events["f1"], _HELP["f1"], better="higher"),
-            Number("Delay", events["delay_s"], _HELP["delay"], "{:.0f} s", "lower"),
-        ]
+        return self.event_scores.numbers()
 
     def scores(self) -> list[Number]:
         if not labelled(self.tracks):
             return self.headlines()
-        right = self.window_scores.balanced_accuracy
-        error = None if right is None else 1 - right
-        first = Number("Balanced error", error, _HELP["error"], "{:.3f}", "lower")
-        return [first, *self._window_numbers(), *self.event_numbers()]
+        return self.window_scores.numbers() + self.event_numbers()
 
     def main_chart(self) -> Chart:
         return figures.overview(self.tracks)
@@ -216,24 +150,203 @@ class SeizureResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         events = [(t.name, *event) for t in self.tracks for event in t.events]
         columns = ["recording", "start_s", "stop_s", "alarm_s", "confidence"]
-        tables = {"patients": patient_table(self.tracks)} if labelled(self.tracks) else {}
+        tables = {"patients": truth.patient_table(self.tracks)} if labelled(self.tracks) else {}
         if scores := self.szcore_scores:
-            tables["szcore_scores"] = szcore.score_table(scores)
+            tables["szcore_scores"] = truth.means_table(scores)
         tables["detections"] = pd.DataFrame(events, columns=columns)
         meanings = meanings_table(self.sources, "seizure", self.settings.meanings)
         return tables | ({} if meanings.empty else {"label_meanings": meanings})
 
 
-_HELP = {
-    "sensitivity": "The share of seizure windows that were called a seizure.",
-    "specificity": "The share of normal windows that were called normal.",
-    "auc": "The chance that a seizure window gets a higher probability than a normal one. It does "
-    "not depend on the threshold; 0.5 is guessing.",
-    "error": "The mean of the shares of seizure windows and of normal windows called wrongly.",
-    "found": "Seizures with a detected event from 30 s before them to 60 s after (SzCORE).",
-    "false": "Detected events near no seizure. Those under 90 s apart count as one (SzCORE).",
-    "rate": "Scaled to 24 hours: a rough figure when the recordings are short.",
-    "precision": "The share of detected events that were seizures.",
-    "f1": "The harmonic mean of the share of seizures found and the event precision.",
-    "delay": "From a seizure's onset to the end of the window that raises the alarm; the median.",
-}
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Training(SeizureResult):
+    """Every probability in `tracks` comes from a classifier that never saw that window."""
+
+    seizures: tuple[Spans, ...]
+    dataset: Dataset
+    validation: Validation
+    unseen_patients: bool  # patients were left out, and nothing casts doubt on who is who
+
+    @cached_property
+    def model(self) -> Model:
+        """Fitted to every window."""
+        return self._model(None)
+
+    def _model(self, fold: Fold | None) -> Model:
+        simulated = any(getattr(source, "simulated", False) for source in self.sources)
+        return fit_model(self.dataset, self.extraction, self.settings, simulated, fold)
+
+    def detector(self, recording: int, time: float) -> tuple[Model, bool]:
+        own = np.flatnonzero(self.dataset.owner == recording)
+        row = own[np.abs(self.dataset.index.onset[own] - time).argmin()]
+        fold = next((fold for fold in self.validation.folds if row in fold[1]), None)
+        return self._model(fold), self.settings.amplitude == "relative"
+
+    def feature_rows(self) -> tuple[Array, list[str]]:
+        every = np.arange(len(self.dataset.owner))
+        layout = choose_layout(self.dataset, Design.of(self.settings), every, every)
+        return feature_rows(self.dataset, layout), layout.names(self.extraction.n_imfs)
+
+    def _revalidate(self, classifier: str, scheme: str) -> tuple[Track, ...]:
+        if (classifier, scheme) == (self.settings.classifier, self.validation.scheme):
+            return self.tracks
+        settings = self.settings.replace(classifier=classifier, validation=scheme)
+        validation = cross_validate(self.dataset, Design.of(settings), Plan.of(settings))
+        probability = self.dataset.split(validation.probability)
+        return make_tracks(
+            self.sources, self.seizures, self.windows, probability, self.extraction, settings
+        )
+
+    @cached_property
+    def by_classifier(self) -> Runs:
+        """All four on the same folds."""
+        return {name: self._revalidate(name, self.validation.scheme) for name in CLASSIFIERS}
+
+    @cached_property
+    def by_scheme(self) -> Runs:
+        """Random folds, the scheme in use and the strictest that the data allows."""
+        plan = Plan.of(self.settings)
+        allowed = [s for s in SCHEMES if possible_folds(self.dataset.index, s, plan)]
+        shown = [s for s in allowed if s in ("random", self.validation.scheme, allowed[0])]
+        return {SCHEMES[s]: self._revalidate(self.settings.classifier, s) for s in shown[::-1]}
+
+    @cached_property
+    def rules(self) -> pd.DataFrame:
+        """The leaves of a C4.5 tree fitted to every window."""
+        layout, tree = fit(self.dataset, Design.of(self.settings.replace(classifier="C4.5")))
+        rows = [
+            (condition, "seizure" if n[1] >= n[0] else "normal", int(n.sum()), int(n.min()))
+            for condition, n in tree.trees.rules(layout.names(self.extraction.n_imfs))
+        ]
+        return pd.DataFrame(rows, columns=["if", "then", "windows", "wrong"])
+
+    def chosen_channels(self) -> pd.DataFrame:
+        """In how many folds each channel was used. Empty where all are pooled."""
+        tally = Counter(name for names in self.validation.channels for name in names)
+        return pd.DataFrame(tally.most_common(), columns=["channel", "folds"])
+
+    def headlines(self) -> list[Number]:
+        return self.window_scores.numbers()[1:] + self.event_numbers()[:2]
+
+    def summary(self) -> dict[str, Any]:
+        scheme, index = self.validation.scheme, self.dataset.index
+        return {
+            "validation": {
+                "scheme": scheme,
+                "unseen_patients": self.unseen_patients,
+                "leaks": scheme == "random",
+                "per_patient": self.settings.per_patient and scheme != "patient",
+                "n_folds": len(self.validation.folds),
+                **self.window_scores.summary(),
+                "events": self.event_scores.summary(),
+                "szcore": self.szcore_scores,
+            },
+            "classifier": self.settings.classifier,
+            "n_recordings": len(self.tracks),
+            "n_windows": len(index.seizure),
+            "n_seizure_windows": int(index.seizure.sum()),
+            "sfreq": self.extraction.band.sfreq,
+            "band_hz": [self.extraction.band.high_pass_hz, self.extraction.band.top],
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        windows = [
+            track.windows_table().assign(label=track.truth.astype(int), recording=track.name)
+            for track in self.tracks
+        ]
+        tables = super().tables() | {
+            "classifiers": truth.score_table(self.by_classifier.items(), "classifier"),
+            "schemes": truth.score_table(self.by_scheme.items(), "validation"),
+            "rules": self.rules,
+            "windows": pd.concat(windows, ignore_index=True),
+        }
+        return tables | ({} if (chosen := self.chosen_channels()).empty else {"channels": chosen})
+
+    def charts(self) -> list[Chart]:
+        rows, names = self.feature_rows()
+        runs = truth.window_scores(self.by_classifier)
+        return [
+            *self._signal_charts(),
+            figures.best_features(rows, names, self.dataset.index.seizure),
+            self.main_chart(),
+            figures.confusions(runs),
+            figures.curves(runs),
+            figures.leak(truth.window_scores(self.by_scheme)),
+        ]
+
+    def methods_text(self) -> str:
+        return prose.training_text(
+            self.settings, self.extraction, self.validation, self.unseen_patients
+        )
+
+    def files(self, *, identify: bool = False) -> Files:
+        return {Model.filename: lambda: self.model.to_bytes()}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Detection(SeizureResult):
+    """Scores are given for the recordings that have labels."""
+
+    model: Model
+    verdicts: tuple[Verdict, ...]
+
+    @property
+    def n_events(self) -> int:
+        return sum(len(track.events) for track in self.tracks)
+
+    def detector(self, recording: int, time: float) -> tuple[Model, bool]:
+        return self.model, self.verdicts[recording].rescaled
+
+    def feature_rows(self) -> tuple[Array, list[str]]:
+        return np.concatenate([v.rows for v in self.verdicts]), self.model.feature_names
+
+    def headlines(self) -> list[Number]:
+        events = Number("Events", self.n_events, "Runs of seizure windows.", "{:.0f}")
+        if labelled(self.tracks):
+            return [events, *self.event_numbers()[:2], *self.window_scores.numbers()[1:3]]
+        called = np.concatenate([track.called for track in self.tracks])
+        seconds = sum(b - a for track in self.tracks for a, b in track.scored_spans)
+        return [
+            events,
+            Number("Seizure windows", called.mean(), "Those at or above the threshold.", "{:.1%}"),
+            Number("Signal scored", seconds / 60, "Flat and bad spans are not.", "{:,.1f} min"),
+        ]
+
+    def summary(self) -> dict[str, Any]:
+        recordings = [
+            {"name": track.name, "n_events": len(track.events), "n_windows": len(track.onsets)}
+            | {"rescaled": verdict.rescaled, "unlike_training": list(verdict.unlike)}
+            for track, verdict in zip(self.tracks, self.verdicts, strict=True)
+        ]
+        summary: dict[str, Any] = {
+            "n_events": self.n_events,
+            "n_windows": sum(len(track.onsets) for track in self.tracks),
+            "unlike_training": any(verdict.unlike for verdict in self.verdicts),
+            "recordings": recordings,
+        }
+        if labelled(self.tracks):
+            events = self.event_scores.summary()
+            summary["scores"] = self.window_scores.summary() | {"events": events}
+            summary["scores"]["szcore"] = self.szcore_scores
+        return summary
+
+    def charts(self) -> list[Chart]:
+        charts = [*self._signal_charts(), self.main_chart()]
+        if self.window_scores.auc is not None:
+            runs = {self.model.classifier.name: self.window_scores}
+            charts += [figures.confusions(runs), figures.curves(runs)]
+        return charts
+
+    def methods_text(self) -> str:
+        rescaled = sum(verdict.rescaled for verdict in self.verdicts)
+        scored = bool(labelled(self.tracks))
+        return prose.detection_text(self.settings, self.extraction, self.model, rescaled, scored)
+
+    def files(self, *, identify: bool = False) -> Files:
+        pairs = zip(szcore.stems(self.tracks), self.tracks, strict=True)
+        windows: Files = {f"{stem}_windows.csv": partial(_windows_csv, t) for stem, t in pairs}
+        return szcore.events_files(self.tracks) | windows
+
+
+def _windows_csv(track: Track) -> bytes:
+    return csv_bytes(track.windows_table())

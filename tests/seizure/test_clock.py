@@ -12,8 +12,8 @@ from analysis.io import edf_bytes, open_recording
 from analysis.preprocess import crop, resample
 from analysis.seizure import figures
 from analysis.seizure.steps import szcore
-from analysis.seizure.steps.events import Track
 from analysis.seizure.steps.replay import replay
+from analysis.seizure.truth import EventScores
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def test_a_part_of_a_file_has_the_times_of_the_whole(whole, unseen, tmp_path, wa
     result = seizure.run(crop(unseen, start, stop) if way == "crop" else part, model=whole.model)
     (track,) = result.tracks
     assert result.tables()["detections"].start_s.tolist() == [event.start]
-    assert track.szcore_table()[["onset", "recordingDuration"]].to_numpy().tolist() == [
+    assert szcore.events_table(track)[["onset", "recordingDuration"]].to_numpy().tolist() == [
         [event.start, unseen.duration]
     ]
     assert np.allclose(track.seizures, whole.tracks[0].seizures, atol=0.01)
@@ -49,7 +49,7 @@ def test_a_gap_counts(whole, unseen, sfreq):
     assert track.onsets[:3] == pytest.approx([0, 610, 615], abs=0.02)
     assert track.events[0].start == pytest.approx(before.events[0].start + 600, abs=5.1)
     assert np.allclose(track.seizures, np.add(before.seizures, 600))
-    assert track.file_end == pytest.approx(960, abs=0.02) and track.outcome.n_found == 1
+    assert track.file_end == pytest.approx(960, abs=0.02) and EventScores.of([track]).n_found == 1
 
 
 def test_bids_names_get_szcores_tree(eeglens, whole, unseen, tmp_path):
@@ -64,25 +64,3 @@ def test_bids_names_get_szcores_tree(eeglens, whole, unseen, tmp_path):
     assert pd.read_csv(out / "szcore_scores.csv")["mean"][0] == 1
     assert szcore.events_path("sub-1_task-a_ieeg") == "sub-1/ieeg/sub-1_task-a_events.tsv"
     assert szcore.events_path("sub-1") is None
-
-
-def test_scores_are_averaged_over_subjects():
-    def track(subject, seizures, alarms):
-        onsets = np.arange(0, 3600, 10.0)
-        called = np.isin(onsets, alarms) * 1.0
-        hour = 0, 3600, 3600
-        return Track(
-            "x", subject, 3600, seizures, onsets, 0 * onsets, called, 10, 10, 0.5, 1, *hour
-        )
-
-    tracks = [
-        track("a", ((100, 120), (1000, 1020)), [100, 1000]),
-        track("a", ((100, 120),), [100, 2000]),
-        track("b", ((100, 120),), []),
-        track("c", (), []),
-    ]
-    events, samples = szcore.mean_over_subjects(tracks).values()
-    # Pooled, the sensitivity would be 3 of 4. Only a has a precision, and c has no seizure.
-    assert (events["sensitivity"], events["sensitivity_std"]) == (0.5, 0.5)
-    assert (events["precision"], events["fpRate"]) == (0.75, 4)
-    assert events["f1"] == pytest.approx(3 / 7) and samples["sensitivity"] == 0.25

@@ -12,7 +12,7 @@ from analysis.core.result import Chart
 from analysis.figures import confusion_matrix
 from analysis.figures.style import BLUE, GREEN, GREY, ORANGE, colours, figure, named_ticks, styled
 from analysis.seizure.figures.points import CLASSES
-from analysis.seizure.steps.events import WindowScores
+from analysis.seizure.truth import WindowScores
 
 MOST_POINTS = 600
 

@@ -1,19 +1,21 @@
-"""Windows join into events, which are scored by the SzCORE rules (Dan et al., 2024)."""
+"""Windows join into events."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Array, merge_spans, runs
-from analysis.measures.scores import Counts, ratio
+from analysis.core.clock import file_time
+from analysis.seizure.settings import SeizureSettings
+from analysis.seizure.steps.features import Windows
 from analysis.seizure.steps.labels import Spans, label_windows
-
-DAY_S = 86400
-GRID_HZ = 10  # timescoring's own resolution
+from analysis.seizure.steps.sources import Readable
+from analysis.seizure.steps.windows import Extraction
 
 
 class Event(NamedTuple):
@@ -24,8 +26,8 @@ class Event(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
-    """One recording's probabilities through time, and what is made of them.
+class Timeline(ABC):
+    """One recording's labelled seizures and found events.
 
     Times are by the file's clock, whatever was cropped and wherever it paused.
     """
@@ -33,7 +35,27 @@ class Track:
     name: str
     subject: str
     duration: float  # of the signal that was read
+    start: float
+    stop: float
+    file_end: float
     seizures: Spans | None  # None where unlabelled
+
+    @property
+    @abstractmethod
+    def events(self) -> list[Event]: ...
+
+
+def extent(source: Readable) -> tuple[str, str, float, float, float, float]:
+    """The first fields of a Timeline."""
+    start = file_time(0.0, source.origins)
+    stop = file_time(source.duration, source.origins, ending=True)
+    return source.name, source.subject, source.duration, start, stop, source.file_end or stop
+
+
+@dataclass(frozen=True, eq=False)
+class Track(Timeline):
+    """A classifier's probabilities through time, and what is made of them."""
+
     onsets: Array  # (windows,) seconds
     stretches: Array  # (windows,) equal within unbroken signal
     probability: Array  # (windows,)
@@ -41,9 +63,6 @@ class Track:
     step_s: float
     threshold: float
     min_windows: int
-    start: float  # of the signal that was read
-    stop: float
-    file_end: float
 
     @property
     def called(self) -> Array:
@@ -81,21 +100,6 @@ class Track:
         starts = self.onsets.tolist()
         return merge_spans(((t, t + self.window_s) for t in starts), gap=0.05)
 
-    @cached_property
-    def outcome(self) -> "EventScores":
-        from timescoring.annotations import Annotation
-        from timescoring.scoring import EventScoring
-
-        size = max(round(self.stop * GRID_HZ), 1)
-        true = Annotation(list(self.seizures or ()), GRID_HZ, size)
-        scoring = EventScoring(true, Annotation([e[:2] for e in self.events], GRID_HZ, size))
-        rules, delays = EventScoring.Parameters(), []
-        for start, stop in merge_spans(true.events, rules.minDurationBetweenEvents - 1e-6):
-            early, late = start - rules.toleranceStart, stop + rules.toleranceEnd
-            alarms = [e.alarm for e in self.events if e.stop > early and e.start < late]
-            delays += [alarm - start for alarm in alarms[:1]]
-        return EventScores(scoring.refTrue, scoring.tp, scoring.fp, self.duration, tuple(delays))
-
     def windows_table(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
@@ -106,76 +110,29 @@ class Track:
             }
         )
 
-    def szcore_table(self, date: str = "n/a") -> pd.DataFrame:
-        """As the format asks, a recording without events is one row of background."""
-        rows = [(e.start, e.stop - e.start, "sz", f"{e.confidence:.2f}") for e in self.events]
-        columns = ["onset", "duration", "eventType", "confidence"]
-        background = [(self.start, self.stop - self.start, "bckg", "n/a")]
-        table = pd.DataFrame(rows or background, columns=columns)
-        return table.assign(channels="n/a", dateTime=date, recordingDuration=self.file_end).round(2)
 
-
-@dataclass(frozen=True)
-class EventScores:
-    n_seizures: int
-    n_found: int
-    n_false_alarms: int
-    duration: float
-    delays: tuple[float, ...]
-
-    @classmethod
-    def of(cls, tracks: Sequence[Track]) -> "EventScores":
-        parts = [track.outcome for track in tracks]
-        return cls(
-            sum(part.n_seizures for part in parts),
-            sum(part.n_found for part in parts),
-            sum(part.n_false_alarms for part in parts),
-            sum(part.duration for part in parts),
-            tuple(delay for part in parts for delay in part.delays),
+def make_tracks(
+    sources: Sequence[Readable],
+    seizures: Sequence[Spans | None],
+    windows: Sequence[Windows],
+    probabilities: Sequence[Array],
+    how: Extraction,
+    settings: SeizureSettings,
+) -> tuple[Track, ...]:
+    """A recording that no fold tested keeps no window, and counts as unlabelled."""
+    tracks = []
+    for source, spans, one, p in zip(sources, seizures, windows, probabilities, strict=True):
+        kept = ~np.isnan(p)
+        track = Track(
+            *extent(source),
+            spans if kept.all() else None,
+            one.onsets[kept],
+            one.stretches[kept],
+            p[kept],
+            how.window_s,
+            how.step_s,
+            settings.threshold,
+            settings.min_windows,
         )
-
-    def summary(self) -> dict[str, Any]:
-        found, false = self.n_found, self.n_false_alarms
-        return {
-            "n_seizures": self.n_seizures,
-            "n_found": found,
-            "n_false_alarms": false,
-            "sensitivity": ratio(found, self.n_seizures),
-            "precision": ratio(found, found + false),
-            "f1": ratio(2 * found, found + false + self.n_seizures) if self.n_seizures else None,
-            "false_alarms_per_day": ratio(false * DAY_S, self.duration),
-            "delay_s": float(np.median(self.delays)) if self.delays else None,
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class WindowScores:
-    truth: Array
-    probability: Array
-    counts: Counts
-
-    @classmethod
-    def of(cls, tracks: Sequence[Track]) -> "WindowScores":
-        truth, probability, called = (
-            np.concatenate([np.empty(0, kind), *(getattr(track, name) for track in tracks)])
-            for name, kind in (("truth", bool), ("probability", float), ("called", bool))
-        )
-        return cls(truth, probability, Counts.of(truth, called))
-
-    @cached_property
-    def auc(self) -> float | None:
-        """The chance that a seizure window outranks a normal one: Mann and Whitney's U, scaled."""
-        normal, seizure = np.sort(self.probability[~self.truth]), self.probability[self.truth]
-        below = sum(np.searchsorted(normal, seizure, side).sum() for side in ("left", "right"))
-        return ratio(below / 2, len(normal) * len(seizure))
-
-    @property
-    def balanced_accuracy(self) -> float | None:
-        found, spared = self.counts.sensitivity, self.counts.specificity
-        return None if found is None or spared is None else (found + spared) / 2
-
-    def summary(self) -> dict[str, Any]:
-        counts = self.counts
-        rates = {"sensitivity": counts.sensitivity, "specificity": counts.specificity}
-        cells = {"tp": counts.tp, "fn": counts.fn, "fp": counts.fp, "tn": counts.tn}
-        return cells | rates | {"auc": self.auc}
+        tracks.append(track)
+    return tuple(tracks)

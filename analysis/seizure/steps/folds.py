@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
+from analysis.seizure.settings import SeizureSettings
 
 # From the strictest to the one that leaks.
 SCHEMES = {
@@ -54,6 +55,10 @@ class Plan:
     per_patient: bool
     n_folds: int
     seed: int
+
+    @classmethod
+    def of(cls, settings: SeizureSettings) -> "Plan":
+        return cls(settings.validation, settings.per_patient, settings.n_folds, settings.seed)
 
 
 def make_folds(index: Index, plan: Plan) -> tuple[str, list[Fold]]:

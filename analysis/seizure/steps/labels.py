@@ -2,20 +2,63 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from analysis.core.arrays import Array, merge_spans
 from analysis.core.cautions import Caution, doubt, note
+from analysis.core.clock import file_time
+from analysis.core.errors import UserError
 from analysis.core.recording import Recording
-from analysis.core.text import count
+from analysis.core.text import count, listing
 from analysis.io import Source
-from analysis.io.meanings import CONDITION, OVERRULED, Mark, meaning_cautions, read_marks, words_in
+from analysis.io.meanings import (
+    CONDITION,
+    OVERRULED,
+    TITLE,
+    Mark,
+    meaning_cautions,
+    meanings_table,
+    read_marks,
+    words_in,
+)
 
 Spans = tuple[tuple[float, float], ...]  # (start, stop) seconds, sorted and apart
 
 _START = re.compile(r"\b(onset|start|starts|begin|begins)\b")
 _END = re.compile(r"\b(offset|end|ends|ended|stop|stops)\b")
+
+
+def read_seizures(
+    sources: Sequence[Recording | Source], chosen: Sequence[str]
+) -> tuple[list[Spans | None], list[Caution]]:
+    """As `find_seizures`, for a study and by each file's clock."""
+    seizures: list[Spans | None] = []
+    cautions = []
+    for source in sources:
+        spans, own = find_seizures(source, chosen)
+        clock = partial(file_time, origins=source.origins)
+        seizures.append(spans and tuple((clock(a), clock(b, ending=True)) for a, b in spans))
+        cautions += own
+    if not any(seizures):  # a condition such as "rest" is a label only beside one of "seizure"
+        seizures = [None if source.labels is None else () for source in sources]
+    return seizures, cautions
+
+
+def nothing_to_learn(
+    sources: Sequence[Recording | Source], chosen: Sequence[str], cautions: Sequence[Caution]
+) -> UserError:
+    table = meanings_table(sources, "seizure", chosen)
+    others = listing(f"“{text}”" for text in table.description[table.meaning != "seizure"])
+    others = others and f'Taken as no seizure: {others}; change that under "{TITLE}". '
+    unpaired = "".join(f" {caution}" for caution in cautions[:2] if not caution.remedy)
+    return UserError(
+        f"Training needs labelled seizures, and there is none in "
+        f"{listing((source.name for source in sources), 3)}. {others}Mark the seizures on the "
+        "page, give a label file, or give whole files the condition seizure in a study table. "
+        f"To search unlabelled EEG, load a trained model.{unpaired}"
+    )
 
 
 def find_seizures(

@@ -1,6 +1,6 @@
 """A trained detector and its file."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,7 +10,9 @@ from analysis.core.archive import Archive, archive_bytes, open_archive, write_at
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.classifiers.learners import CLASSIFIERS, Classifier
 from analysis.seizure.steps.features import Layout
+from analysis.seizure.steps.folds import Fold
 from analysis.seizure.steps.novelty import Profile
+from analysis.seizure.steps.validation import Dataset, Design, feature_rows, fit
 from analysis.seizure.steps.windows import Band, Extraction
 
 KIND = "seizure model"
@@ -52,6 +54,23 @@ class Model:
 
     def save(self, path: str | Path) -> None:
         write_atomically(path, self.to_bytes())
+
+
+def fit_model(
+    dataset: Dataset,
+    how: Extraction,
+    settings: SeizureSettings,
+    simulated: bool,
+    fold: Fold | None = None,
+) -> Model:
+    """On one fold's training windows, or on all."""
+    layout, classifier = fit(dataset, Design.of(settings), fold)
+    profile = Profile.of(dataset, feature_rows(dataset, layout))
+    if settings.channels:
+        layout = replace(layout, channels=dataset.windows[0].channels)
+    calls = settings.threshold, settings.min_windows
+    relative = settings.amplitude == "relative"
+    return Model(how, layout, classifier, profile, relative, *calls, simulated)
 
 
 def read_model(path: str | Path) -> Model:

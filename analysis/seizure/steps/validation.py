@@ -10,6 +10,7 @@ from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.text import listing
 from analysis.core.threads import thread_map
+from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.baseline import REFERENCE_UV, rescale
 from analysis.seizure.steps.classifiers.learners import Classifier, Learner
 from analysis.seizure.steps.features import Layout, Windows
@@ -46,6 +47,11 @@ class Design:
     n_channels: int  # to choose; 0 keeps all
     learner: Learner
 
+    @classmethod
+    def of(cls, settings: SeizureSettings) -> "Design":
+        layout = Layout(settings.features, settings.pool_channels)
+        return cls(layout, 0 if settings.channels else settings.n_channels, Learner.of(settings))
+
 
 @dataclass(frozen=True, eq=False)
 class Validation:
@@ -77,6 +83,16 @@ def assemble(
         onset=np.concatenate([one.onsets for one in windows]),
         window_s=window_s,
     )
+    if index.seizure.all():
+        raise UserError(
+            "Every window is labelled a seizure, and training needs both classes. Add normal EEG, "
+            "or mark only the seizures."
+        )
+    if not index.seizure.any():
+        raise UserError(
+            f"No seizure fills half of a usable {window_s:g} s window, so there is only one "
+            "class to train on. Shorten the window, or check the labels."
+        )
     return Dataset(windows, index)
 
 

@@ -14,7 +14,8 @@ from analysis.seizure.steps.baseline import REFERENCE_UV, rescale, typical_basel
 from analysis.seizure.steps.features import Layout, Windows
 from analysis.seizure.steps.model import Model
 from analysis.seizure.steps.novelty import LONG_S
-from analysis.seizure.steps.windows import Band, Extraction, Readable, channels_of
+from analysis.seizure.steps.sources import Readable, channels_of
+from analysis.seizure.steps.windows import Band, Extraction
 
 
 @dataclass(frozen=True, eq=False)

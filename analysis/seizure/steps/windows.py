@@ -16,15 +16,13 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.clock import file_time, own_time
 from analysis.core.errors import UserError
-from analysis.core.progress import report
+from analysis.core.progress import report, track
 from analysis.core.recording import Recording
 from analysis.core.text import listing
-from analysis.io import Source
-from analysis.preprocess import crop, filter_signals
+from analysis.preprocess import filter_signals
 from analysis.seizure.settings import LONGEST_WINDOW_S, SeizureSettings
 from analysis.seizure.steps.features import STATISTICS, Windows, measure_rows
-
-Readable = Recording | Source
+from analysis.seizure.steps.sources import Readable, bare, read, step_in_memory
 
 FEWEST_TO_AVERAGE = 6  # channels
 TRIMMED = 0.1  # of the channels, at each end, are left out of the average
@@ -84,25 +82,6 @@ class Extraction:
         return max(round(self.window_s * self.band.sfreq), 2)
 
 
-def channels_of(source: Readable, wanted: Sequence[str] = ()) -> tuple[str, ...]:
-    """The named channels of a Recording or a Source, or else its good EEG; sorted."""
-    spelling = {name.casefold(): name for name in source.names}
-    spelling |= {c.label.casefold(): c.name for c in source.channels if c.label not in source.names}
-    if missing := [name for name in wanted if name.casefold() not in spelling]:
-        raise UserError(
-            f'{source.name} has no channel {listing(missing)}. Set "Channels" to some of '
-            f"{listing(source.names, 32)}."
-        )
-    names = {spelling[name.casefold()] for name in wanted}
-    names = names or {c.name for c in source.channels if c.type == "eeg" and not c.bad}
-    if not names:
-        raise UserError(
-            f"{source.name} has no usable EEG channel. Choose its EEG channels with the "
-            'reading option "EEG channels".'
-        )
-    return tuple(sorted(names))
-
-
 def reference_channels(source: Readable) -> tuple[str, ...]:
     """The good EEG, sorted. Empty where it is too few to average, or bipolar."""
     names = sorted(c.name for c in source.channels if c.type == "eeg" and not c.bad)
@@ -116,16 +95,6 @@ def trimmed_mean(signals: Array) -> Array:
     """(channels, time) → (time,). It shifts with the reference as a mean does."""
     cut = math.ceil(TRIMMED * len(signals))
     return np.sort(signals, axis=0)[cut:-cut].mean(axis=0)
-
-
-def read(source: Readable, start: int, stop: int) -> Recording:
-    """Samples `start` to `stop` of a Recording or a Source, clipped to its ends."""
-    start, stop = max(start, 0), min(stop, source.n_samples)
-    if not isinstance(source, Recording):
-        return source.read(start, stop)
-    if (start, stop) == (0, source.n_samples):
-        return source
-    return crop(replace(source, truth=None), start / source.sfreq, stop / source.sfreq)
 
 
 def to_band(signals: Array, sfreq: float, band: Band) -> tuple[Array, float]:
@@ -166,17 +135,9 @@ def moving(raw: Array, starts: Array, length: int) -> Array:
     return MOVING * length < (changes[:, starts + length - 1] - changes[:, starts]).T
 
 
+@step_in_memory
 def measure(source: Readable, channels: tuple[str, ...], how: Extraction) -> Windows:
     """The statistics of every window that lies in unbroken signal."""
-    if not isinstance(source, Recording):
-        return _measure.__wrapped__(source, channels, how)  # type: ignore[attr-defined]
-    # A new label or subject then repeats no decomposition.
-    bare = replace(source, labels=None, subject="", condition="", notes=(), truth=None)
-    return _measure(bare, channels, how)
-
-
-@step
-def _measure(source: Readable, channels: tuple[str, ...], how: Extraction) -> Windows:
     empty = (
         np.empty(0),
         np.empty(0, dtype=np.int64),
@@ -262,3 +223,18 @@ def window_signals(
         at_least(raw, length), np.clip([first - start], 0, max(stop - start - length, 0)), length
     )
     return signals[:, at : at + how.length] * live.T
+
+
+def measure_all(
+    sources: Sequence[Readable], channels: Sequence[tuple[str, ...]], how: Extraction
+) -> tuple[Windows, ...]:
+    pairs = list(zip(map(bare, sources), channels, strict=True))
+    windows = tuple(measure(*pair, how) for pair in track(pairs, "Decomposing the windows"))
+    if not any(len(one.onsets) for one in windows):
+        raise UserError(
+            f"No {how.window_s:g} s window of unbroken signal fits in "
+            f"{listing((source.name for source in sources), 3)} (the longest recording lasts "
+            f"{max(source.duration for source in sources):.4g} s; flat and bad spans do not "
+            "count). Use a longer recording, or train with a shorter window."
+        )
+    return windows

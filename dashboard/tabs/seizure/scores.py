@@ -4,11 +4,8 @@ import numpy as np
 import streamlit as st
 
 from analysis.seizure import Training, figures
-from analysis.seizure.result import labelled, patient_table
-from analysis.seizure.steps import szcore
-from analysis.seizure.steps.events import WindowScores
 from analysis.seizure.steps.folds import SCHEMES
-from analysis.seizure.trained import Runs, score_table
+from analysis.seizure.truth import labelled, means_table, patient_table, score_table, window_scores
 from dashboard.page import MethodPage
 from dashboard.tabs.seizure.signals import show_window
 from dashboard.widgets.display import (
@@ -75,20 +72,16 @@ def _files(page: MethodPage) -> None:
                 page.attach(None)
 
 
-def _scores(runs: Runs) -> dict[str, WindowScores]:
-    return {name: WindowScores.of(labelled(tracks)) for name, tracks in runs.items()}
-
-
 def classifiers(page: MethodPage) -> None:
     result, trained = page.result, isinstance(page.result, Training)
     if result.window_scores.auc is None:
         message("Scores need windows of both classes. Mark the seizures under Labels.", "info")
         return
     runs = result.by_classifier if trained else {result.model.classifier.name: result.tracks}
-    show(figures.confusions(_scores(runs)))
-    show(figures.curves(_scores(runs)))
+    show(figures.confusions(window_scores(runs)))
+    show(figures.curves(window_scores(runs)))
     if trained:
-        table(score_table(runs, "classifier").rename(columns=_COLUMNS))
+        table(score_table(runs.items(), "classifier").rename(columns=_COLUMNS))
         st.markdown("#### The C4.5 tree, as rules", anchors=False)
         table(result.rules, column_config={"if": st.column_config.TextColumn(width=760)})
         st.caption("Fitted to every window, largest leaf first. *Wrong* counts training windows.")
@@ -112,13 +105,13 @@ def validation(page: MethodPage) -> None:
             scheme == "patient" and not result.unseen_patients
         )
         st.markdown(f"In use: **{SCHEMES[scheme].lower()}**{unsure}.")
-        show(figures.leak(_scores(result.by_scheme)))
+        show(figures.leak(window_scores(result.by_scheme)))
     st.markdown("#### By patient", anchors=False)
     table(patient_table(result.tracks).rename(columns=_COLUMNS))
     st.caption("Windows: true positives, false negatives, false positives and true negatives.")
     if result.szcore_scores:
         st.markdown("#### Mean over patients", anchors=False)
-        table(szcore.score_table(result.szcore_scores), width=560)
+        table(means_table(result.szcore_scores), width=560)
         st.caption("As SzCORE's evaluation reports them: by event, and second by second.")
     if isinstance(result, Training) and len(chosen := result.chosen_channels()):
         st.markdown("#### Channels chosen in the training folds", anchors=False)

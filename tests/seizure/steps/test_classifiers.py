@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from sklearn.ensemble import ExtraTreesClassifier
-from sklearn.metrics import roc_auc_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
@@ -9,7 +8,6 @@ from sklearn.utils.estimator_checks import check_estimator
 from analysis.seizure import C45Classifier
 from analysis.seizure.steps.classifiers.c45 import estimated_errors
 from analysis.seizure.steps.classifiers.learners import Learner
-from analysis.seizure.steps.events import Track, WindowScores
 
 RNG = np.random.default_rng(0)
 ROWS = RNG.normal(size=(600, 5))
@@ -55,17 +53,3 @@ def test_plain_arrays_answer_as_scikit_learn_does(name, size, peer):
     assert np.array_equal(
         ours.probability(ROWS[400:]) > 0.5, peer.predict(ours.prepared(ROWS[400:]))
     )
-
-
-def test_events_are_scored_by_the_szcore_rules():
-    onsets = np.arange(0, 3590, 5.0)
-    high = [(110, 150), (1000, 1030), (1060, 1090), (2500, 2505)]  # a hit, two close, one brief
-    probability = np.sum([(onsets >= a) & (onsets < b) for a, b in high], axis=0) * 0.9
-    seizures = ((100, 160), (3000, 3050))
-    track = Track(
-        "x", "", 3600, seizures, onsets, 0 * onsets, probability, 10, 5, 0.5, 3, 0, 3600, 3600
-    )
-    scores = track.outcome.summary()
-    assert (scores["n_found"], scores["n_false_alarms"], scores["delay_s"]) == (1, 1, 30)
-    assert (scores["f1"], scores["false_alarms_per_day"]) == (0.5, 24)
-    assert WindowScores.of([track]).auc == pytest.approx(roc_auc_score(track.truth, probability))

@@ -27,8 +27,8 @@ class Learner:
     seed: int
 
     @classmethod
-    def of(cls, settings: SeizureSettings, name: str = "") -> "Learner":
-        name = name or settings.classifier
+    def of(cls, settings: SeizureSettings) -> "Learner":
+        name = settings.classifier
         sizes = settings.n_neighbours, settings.svm_c, settings.confidence, settings.n_trees
         size = dict(zip(CLASSIFIERS, sizes, strict=True))[name]
         return cls(name, size, settings.balance and name in ("SVM", "extra trees"), settings.seed)
