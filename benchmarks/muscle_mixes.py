@@ -51,8 +51,8 @@ def _spread(electrodes: Array, centre: Array, rng: np.random.Generator) -> Array
     return np.exp(-((distance / 0.6) ** 2))
 
 
-def add_steady(data: Path, eeg: Recording, size: float, seed: int = 0) -> Recording:
-    """Six sources of jaw EMG with its envelope flattened, around the temples, throughout."""
+def steady_emg(data: Path, eeg: Recording, seed: int) -> Array:
+    """Six sources of jaw EMG around the temples, with envelopes flattened to an RMS of 1."""
     rng, artifact = np.random.default_rng(seed), np.zeros(eeg.data.shape)
     emg = np.concatenate(_clenches(data, eeg.sfreq, 13))
     emg = emg / np.sqrt(ndimage.uniform_filter1d(emg**2, round(eeg.sfreq / 2)))
@@ -60,6 +60,12 @@ def add_steady(data: Path, eeg: Recording, size: float, seed: int = 0) -> Record
         weights = _spread(eeg.directions, eeg.directions[eeg.names.index(name)], rng)
         source = np.resize(np.roll(emg, rng.integers(len(emg))), eeg.n_samples)
         artifact += np.outer(weights, source)
+    return artifact
+
+
+def add_steady(data: Path, eeg: Recording, size: float, seed: int = 0) -> Recording:
+    """`size` is the RMS of `steady_emg` on the worst channel, over the EEG's."""
+    artifact = steady_emg(data, eeg, seed)
     artifact *= size * eeg.data.std() / artifact.std(axis=1).max()
     return add_muscle(eeg, artifact, [(0, eeg.duration)])
 
