@@ -1,7 +1,7 @@
 """Eye cleaning on real EEG beside MNE's ICA, and classification on simulated EEG."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,23 +20,32 @@ from analysis.simulate import Simulation
 from analysis.simulate.ocular import add_eye_artifacts, example
 from benchmarks.harness import DATA, Row, error, race, rounded
 from benchmarks.muscle_mixes import rest
-from benchmarks.ocular_blinks import band_pass, blink_scores, median_and_worst, report, subjects
+from benchmarks.ocular_blinks import median_and_worst, report
+from benchmarks.ocular_tasks import (
+    Cleaner,
+    band_pass,
+    blink_scores,
+    blink_test,
+    rhythm_kept,
+    seizure_kept,
+    seizures,
+    subjects,
+)
 
 PAIR_NAMES = "Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,F7,F8,T3,T4,T5,T6,Fz,Cz,Pz"
-Cleaner = Callable[[Recording], Array]
 
 
-def clean(recording: Recording, preset: str = "recommended") -> Array:
-    return ocular.run(replace(recording, truth=None), OcularSettings.preset(preset)).cleaned[0].data
+def clean(recording: Recording, preset: str = "recommended") -> Recording:
+    return ocular.run(replace(recording, truth=None), OcularSettings.preset(preset)).cleaned[0]
 
 
-def mne_clean(recording: Recording) -> Array:
+def mne_clean(recording: Recording) -> Recording:
     """Picard ICA and `find_bads_eog` on Fp1 and Fp2."""
     raw = replace(recording, header=Header()).to_mne()
     with mne.use_log_level("error"):
         ica = mne.preprocessing.ICA(method="picard", random_state=0).fit(raw)
         ica.exclude = ica.find_bads_eog(raw, ch_name=["Fp1", "Fp2"])[0]
-        return ica.apply(raw).get_data() * 1e6
+        return replace(recording, data=ica.apply(raw).get_data() * 1e6)
 
 
 def iclabel_clean(raw: Any) -> Array:
@@ -50,11 +59,6 @@ def iclabel_clean(raw: Any) -> Array:
         chances = iclabel_label_components(referenced, ica.fit(referenced), backend="onnx")
         ica.exclude = np.flatnonzero(chances.argmax(axis=1) == 2).tolist()  # the class "eye"
         return ica.apply(referenced).get_data() * 1e6
-
-
-def blink_test(way: Cleaner, held_out: bool) -> Array:
-    """(2, subjects): residue and harm on 19 channels."""
-    return np.array([blink_scores(one, one, way(one)) for one in subjects(19, held_out)]).T
 
 
 def other_residues(way: Cleaner) -> list[float]:
@@ -72,12 +76,12 @@ def pair_error(way: Cleaner) -> float:
         )
         for name in ("pure", "contaminated")
     )
-    return error(way(mixed), pure.data)
+    return error(way(mixed).data, pure.data)
 
 
-def changes(way: Cleaner, pattern: str = "arithmetic/*.edf") -> list[float]:
-    recordings = [read_recording(path).eeg() for path in sorted(DATA.glob(pattern))]
-    return [error(way(one), one.data) for one in recordings]
+def changes(way: Cleaner) -> list[float]:
+    recordings = [read_recording(path).eeg() for path in sorted(DATA.glob("arithmetic/*.edf"))]
+    return [error(way(one).data, one.data) for one in recordings]
 
 
 def on_unseen_subjects(preset: str, n_subjects: int = 24, seed: int = 7) -> Evaluation:
@@ -128,7 +132,7 @@ def accuracy() -> Iterator[str]:
     ways: dict[str, Cleaner] = {"recommended": clean, "paper": lambda x: clean(x, "paper")}
     yield from report()
     for name, way in (ways | {"MNE": mne_clean}).items():
-        residue, harm = map(median_and_worst, blink_test(way, held_out=True))
+        residue, harm = map(median_and_worst, blink_test(way, subjects(19, held_out=True)))
         yield f"- {name}: residue {residue}; harm {harm}; pair {pair_error(way):.3f}"
     for name, way in ways.items():
         yield (
@@ -136,5 +140,6 @@ def accuracy() -> Iterator[str]:
         )
         yield f"- {name}, change with no eye artifacts: {rounded(changes(way))}"
         yield f"- {name}, simulated: {on_unseen_subjects(name).summary()}"
-    seizures = changes(clean, "seizure/siena_clips/*_ictal.edf")
-    yield f"- recommended, change to recordings of seizures: {rounded(seizures)}"
+    kept = rhythm_kept(clean, subjects(19, held_out=True)).ravel()
+    yield f"- recommended, planted rhythms kept: {rounded(kept)}"
+    yield f"- recommended, seizures kept: {rounded(seizure_kept(clean, seizures(held_out=True)))}"

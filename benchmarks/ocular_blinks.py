@@ -2,71 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
-import mne
 import numpy as np
-from scipy import signal
 from scipy.optimize import linear_sum_assignment
 
-from analysis import ocular, read_recording
+from analysis import ocular
 from analysis.core.arrays import Array
 from analysis.core.electrodes import directions, montage_positions
-from analysis.core.recording import Annotation, Channel, Recording
+from analysis.core.recording import Channel, Recording
 from analysis.ocular import OcularResult, OcularSettings
-from analysis.preprocess import crop, filter_signals, rereference, resample
-from analysis.simulate.head import cap
-from benchmarks.harness import DATA, error
-
-BACK = ("C3", "C4", "P3", "P4", "O1", "O2")
-FRONT = ("Fp1", "Fp2")
-
-
-def band_pass(recording: Recording, low: float, high: float) -> Recording:
-    """By MNE's default filter, so that the test data owes nothing to this library."""
-    signals = mne.filter.filter_data(recording.data, recording.sfreq, low, high, verbose="error")
-    return replace(recording, data=signals)
-
-
-@cache
-def subjects(n_channels: int, held_out: bool, eyes_open: bool = True) -> tuple[Recording, ...]:
-    """59 s of each subject at 1–45 Hz. Nobody looked at the held-out ones while designing."""
-    run, start = (1, 0) if eyes_open else (2, 59)
-    found = [
-        crop(read_recording(DATA / f"eyes_open_closed/S{n:03}R0{run}.edf"), 0, 59)
-        for n in (range(5, 9) if held_out else range(1, 5))
-    ]
-    if n_channels == 19:
-        found = [one.pick([channel.name for channel in cap(19)]) for one in found]
-        found += [
-            crop(read_recording(DATA / f"eyes_open_closed_19/S{n:03}.edf"), start, start + 59)
-            for n in range(14 if held_out else 15, 39, 2)
-        ]
-    return tuple(band_pass(one, 1, 45) for one in found)
-
-
-def blink_times(recording: Recording, front: Sequence[str] = FRONT) -> Array:
-    """Peaks over 100 µV in the mean of these channels at 1–8 Hz, in seconds."""
-    slow = filter_signals(recording.pick(front).data.mean(axis=0), recording.sfreq, 1, 8)
-    return signal.find_peaks(slow, height=100, distance=0.3 * recording.sfreq)[0] / recording.sfreq
-
-
-def blink_scores(
-    original: Recording, before: Recording, after: Array, front: Sequence[str] = FRONT
-) -> tuple[float, float]:
-    """Residue at the original's blinks, and harm to the back of the head between them.
-
-    `before` is a variant of the original with its rows in place. NaN where there is no blink.
-    """
-    times = blink_times(original, FRONT if FRONT[0] in original.names else front)
-    if not len(times := times[times < before.duration - 0.1]):
-        return np.nan, np.nan
-    near, far = ([original.names.index(name) for name in names] for names in (front, BACK))
-    peaks = np.round(times * before.sfreq).astype(int)
-    residue = abs(after[near][:, peaks].mean() / before.data[near][:, peaks].mean())
-    away = ~before.mask(Annotation(time - 0.6, 1.2, "") for time in times)
-    return residue, error(after[far][:, away], before.data[far][:, away]) if away.any() else 0
+from analysis.preprocess import crop, rereference, resample
+from benchmarks.ocular_tasks import FRONT, blink_scores, blink_times, subjects
 
 
 def with_montage(recording: Recording, name: str) -> Recording:
@@ -137,7 +85,7 @@ def outcomes(variant: Variant, recordings: Sequence[Recording]) -> Array:
     rows = []
     for original in recordings:
         result = ocular.run(before := variant.change(original))
-        scores = blink_scores(original, before, result.cleaned[0].data, variant.front)
+        scores = blink_scores(original, before, result.cleaned[0], variant.front)
         rows.append((*scores, says_it_failed(result)))
     return np.array(rows)
 
@@ -159,7 +107,7 @@ def report(held_out: bool = True) -> Iterator[str]:
             checked += [*np.vstack(tables)[:, ::2]]
     for one in (*groups[0], *groups[1]):
         for result in spoiled_cleanings(one):
-            residue = blink_scores(one, one, result.cleaned[0].data)[0]
+            residue = blink_scores(one, one, result.cleaned[0])[0]
             checked.append(np.array([residue, says_it_failed(result)]))
     residue, said = np.array(checked).T
     closed = outcomes(Variant(), subjects(19, held_out, eyes_open=False))[:, 2]

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import signal
 
 from analysis.core.arrays import Array
-from analysis.preprocess import filter_signals
 
 BAND_HZ = (0.5, 8.0)
+RATE_HZ = 100.0  # at least this many samples a second are kept of the filtered signals
 HEIGHT = 5.0  # in standard deviations of the quiet stretches
 WIDTH_S = (0.06, 0.7)  # at half height
 SPACING_S = 0.3
@@ -47,16 +47,22 @@ def can_find_blinks(where: Array) -> bool:
 def find_blinks(signals: Array, sfreq: float, where: Array, spans: Spans | None = None) -> Blinks:
     """The blinks in (channels, samples), whatever the reference, unit and polarity.
 
-    `where` holds unit vectors in the standard frame, NaN where unknown, and must pass
+    `where` holds unit vectors in the standard frame, NaN for a row to be ignored, and must pass
     `can_find_blinks`. Only the `spans` of samples are searched. Blinks that are no larger than
     the frontal EEG are missed, and so is flutter that never pauses.
     """
-    spans = spans or [(0, signals.shape[1])]
-    slow = _against_the_back(signals, sfreq, where, spans)
-    sizes = np.array([np.abs(np.diff(row)).mean() for row in signals])
-    where = np.where(sizes[:, None] > DEAD * np.median(sizes), where, np.nan)
-    minutes = sum(stop - start for start, stop in spans) / sfreq / 60
+    slow, hop = _against_the_back(signals, sfreq, where, spans)
+    sfreq, spans = (
+        sfreq / hop,
+        [(-(-a // hop), -(-b // hop)) for a, b in _usable(signals, spans, hop)],
+    )
     found = [Blinks(np.empty(0, dtype=int), np.empty(0), 0)]
+    if not spans:
+        return found[0]
+    sizes = np.array([np.abs(np.diff(row)).mean() for row in signals])
+    typical = np.median(sizes[np.isfinite(where[:, 0])])
+    where = np.where(sizes[:, None] > DEAD * typical, where, np.nan)
+    minutes = sum(stop - start for start, stop in spans) / sfreq / 60
     # Any one electrode may be dead or noisy, so the one that shows the most blink is taken.
     for channel in _front(where):
         quiet = _quiet_deviation(slow[channel], round(sfreq), spans)
@@ -65,7 +71,7 @@ def find_blinks(signals: Array, sfreq: float, where: Array, spans: Spans | None 
             peaks = peaks[_likeness(sign * slow[:, peaks], where) > LIKENESS]
             excess = (sign * slow[channel, peaks] - HEIGHT * quiet).sum()
             if excess > quiet * max(EXCESS, EXCESS_A_MINUTE * minutes):
-                found.append(Blinks(peaks, slow[channel, peaks], int(channel)))
+                found.append(Blinks(hop * peaks, slow[channel, peaks], int(channel)))
     return max(found, key=lambda blinks: abs(blinks.heights.sum()))
 
 
@@ -75,8 +81,8 @@ def blink_residue(
     """The mean height at the blinks' peaks, after over before. None where there is no blink."""
     if not len(blinks):
         return None
-    slow = _against_the_back(cleaned, sfreq, where, spans or [(0, cleaned.shape[1])])
-    return float(abs(slow[blinks.channel, blinks.peaks].sum() / blinks.heights.sum()))
+    slow, hop = _against_the_back(cleaned, sfreq, where, spans)
+    return float(abs(slow[blinks.channel, blinks.peaks // hop].sum() / blinks.heights.sum()))
 
 
 def _angles(where: Array) -> Array:
@@ -93,9 +99,26 @@ def _back(where: Array) -> Array:
     return where[:, 1] < 0.1
 
 
-def _against_the_back(signals: Array, sfreq: float, where: Array, spans: Spans) -> Array:
-    slow = filter_signals(signals, sfreq, *BAND_HZ, pieces=spans, order=2)
-    return slow - np.median(slow[_back(where)], axis=0)
+def _usable(signals: Array, spans: Spans | None, hop: int) -> Spans:
+    return [
+        (a, b) for a, b in ([(0, signals.shape[1])] if spans is None else spans) if b - a > 2 * hop
+    ]
+
+
+def _against_the_back(
+    signals: Array, sfreq: float, where: Array, spans: Spans | None
+) -> tuple[Array, int]:
+    """The placed rows in the blinks' band, at every `hop`-th sample, and that hop."""
+    hop = max(int(sfreq / RATE_HZ), 1)
+    sos = signal.butter(2, np.minimum(BAND_HZ, 0.45 * sfreq), "bandpass", fs=sfreq, output="sos")
+    slow = np.zeros(signals[:, ::hop].shape, dtype=np.float32)
+    for row in np.flatnonzero(np.isfinite(where[:, 0])):
+        for start, stop in _usable(signals, spans, hop):
+            pad = min(round(3 * sfreq / BAND_HZ[0]), stop - start - 1)
+            part = signal.sosfiltfilt(sos, signals[row, start:stop], padtype="even", padlen=pad)
+            slow[row, -(-start // hop) : -(-stop // hop)] = part[-start % hop :: hop]
+    slow -= np.median(slow[_back(where)], axis=0, overwrite_input=True)
+    return slow, hop
 
 
 def _quiet_deviation(trace: Array, length: int, spans: Spans) -> float:
@@ -124,7 +147,7 @@ def _peaks(trace: Array, height: float, sfreq: float, spans: Spans) -> Array:
 def _likeness(maps: Array, where: Array) -> Array:
     """Of (channels, peaks) to a blink, without the electrode that agrees least."""
     above = where[:, 2] > 0
-    maps, field = maps[above], np.exp(-_angles(where)[above, None] / FALL)
+    maps, field = maps[above].astype(float), np.exp(-_angles(where)[above, None] / FALL)
     products, squares, fields = (
         terms.sum(axis=0) - terms for terms in (maps * field, maps**2, field**2)
     )

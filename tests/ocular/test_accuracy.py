@@ -4,7 +4,9 @@ from benchmarks import ocular as measured
 
 
 def test_real_blinks_go_with_little_harm(data):
-    residue, harm = np.nanmedian(measured.blink_test(measured.clean, held_out=False), axis=1)
+    residue, harm = np.nanmedian(
+        measured.blink_test(measured.clean, measured.subjects(19, False)), axis=1
+    )
     assert residue <= 0.10 and harm <= 0.05
     assert max(measured.other_residues(measured.clean)) <= 0.10
 

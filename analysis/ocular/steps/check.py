@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.core.cache import step
 from analysis.core.recording import Recording
 from analysis.measures.blinks import blink_residue, can_find_blinks, find_blinks
@@ -16,11 +18,12 @@ class Check:
 
 @step
 def check(before: Recording, after: Recording) -> Check:
-    rows = before.indices()
-    where, sfreq, spans = before.directions[rows], before.sfreq, before.good_spans
+    rows, sfreq, spans = before.indices(), before.sfreq, before.good_spans
+    where = np.full((len(before.data), 3), np.nan)
+    where[rows] = before.directions[rows]
     if not can_find_blinks(where):
         return Check()
-    if not len(blinks := find_blinks(before.data[rows], sfreq, where, spans)):
+    if not len(blinks := find_blinks(before.data, sfreq, where, spans)):
         return Check(0)
-    left = blink_residue(blinks, after.data[rows], sfreq, where, spans)
-    return Check(len(blinks), left, before.names[rows[blinks.channel]])
+    left = blink_residue(blinks, after.data, sfreq, where, spans)
+    return Check(len(blinks), left, before.names[blinks.channel])
