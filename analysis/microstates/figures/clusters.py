@@ -115,11 +115,16 @@ def tree(sample: Sample, states: States, method: str) -> Chart:
     grown = grow_trees(sample)[method]
     groups = np.array(states.names)[partition(sample, states.maps, method).labels]
     distance = "1 − |r|" if sample.ignore_polarity else "1 − r"
+    kept = "well" if grown.cophenetic >= 0.8 else "partly" if grown.cophenetic >= 0.5 else "poorly"
     caption = (
-        f"Cut into {len(states.names)} clusters. Cophenetic correlation {grown.cophenetic:.2f}: "
-        f"near 1, the tree keeps the distances. {sample.note}"
+        f"Cut into {len(states.names)} clusters. The tree keeps the distances {kept}: its "
+        f"cophenetic correlation is {grown.cophenetic:.2f}, where 1 is exact. {sample.note}"
     )
-    drawing = dendrogram(grown.linkage, groups, "Peaks", f"Height ({distance})")
+    # Ward's height is the cost of a merger, which grows with the clusters' sizes.
+    height = (
+        "Ward's merging cost (no unit)" if method.startswith("Ward") else f"Height ({distance})"
+    )
+    drawing = dendrogram(grown.linkage, groups, "Peaks", height)
     return Chart(f"Dendrogram, {method}", drawing, caption.strip())
 
 
