@@ -11,16 +11,15 @@ from analysis.cleaning import CleaningResult
 from analysis.core.cautions import Remedy
 from analysis.core.errors import UserError
 from analysis.core.method import Method, R, S, Saved
-from analysis.core.result import Number
+from analysis.core.result import Result
 from analysis.share import Run
 from analysis.tuning.comparison import Pin
 from dashboard.shell import start_page
 from dashboard.state import links
-from dashboard.state.workspace import workspace
-from dashboard.widgets import cautions, display, questions, sidebar, tabbing
-from dashboard.widgets.controls import control
+from dashboard.state.workspace import store_edits, workspace
+from dashboard.widgets import cautions, display, header, overview, questions, sidebar, tabbing
+from dashboard.widgets.controls import control, pick_recording, remembered
 from dashboard.widgets.share_menu import share_menu
-from dashboard.widgets.viewer import pick_recording, store_edits
 
 
 class MethodPage(Generic[S, R]):
@@ -40,39 +39,41 @@ class MethodPage(Generic[S, R]):
         self.settings = cast(S, self.analysis.settings)
         self.attachment = self.analysis.attachment
 
-        st.title(self.method.title, anchor=False)
-        st.markdown(self.method.sentence)
-        self.actions = st.container(horizontal=True)
+        beside, self.actions = header.header(method.title)
+        with beside:
+            header.paper(method)
         questions.open_and_ask()
         self.study = self.space.study.input_of(name)
         self.recordings = sidebar.recordings_in_use(self.study)
         with st.sidebar:
+            comparing = self._asks_to_compare()
             sidebar.method_settings(self.method, self.recordings)
             sidebar.attachment(self.method)
-        headlines = None
+        headlines, uncleaned = None, []
         with display.working(), st.spinner(_WAIT):
             run = partial(self.analysis.run, self.recordings)
             self.result = cast(R, self.space.hold("result", (self.study, self.analysis), run))
             headlines = self.result.headlines()
+            if comparing:
+                before = replace(self.study, cleaning=()).recordings()
+                uncleaned = self.analysis.run(before).headlines()
         if headlines is None:
             links.show_in_address_bar(name)
+            with self.actions:
+                share_menu(name)
             with display.working():
                 (instead or _other_data)(self)
+            header.footer(method)
             st.stop()
-        with st.container():
-            cautions.doubts(self.result.cautions, self._apply)
-        self._headlines(headlines)
-        with st.container():
-            cautions.notes(self.result.cautions, self._apply)
+        with self.actions:
+            share_menu(name, Run(self.study, self.analysis, self.result))
+            self._pin()
             if isinstance(self.result, CleaningResult):
-                self._cleaned_data(self.result)
-        with st.sidebar:
-            share_menu(Run(self.study, self.analysis, self.result))
-            help = "Keep this run, to compare it with later ones on the Tune page."
-            if st.button("Pin this run", icon=":material/keep:", width="stretch", help=help):
-                self.space.pins[name] = Pin.of(self.study, self.analysis, self.result)
-                self.space.tuned, self.space.tabs["tune"] = name, "Pinned against current"
-                st.toast("Pinned. Change a setting, then compare under Tune.")
+                self._hand_on()
+        cautions.doubts(self.result.cautions, self._apply)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.numbers(headlines, uncleaned, "without cleaning", slim=True)
+            cautions.notes(self.result.cautions, self._apply)
 
     def tabs(
         self,
@@ -82,13 +83,22 @@ class MethodPage(Generic[S, R]):
         detail: str = "",
         formerly: Mapping[str, str] | None = None,
     ) -> None:
+        """As `tabbing.tabs`, after an overview of several recordings, whose rows open `detail`."""
+        name, first = self.method.name, first or next(iter(contents))
         bound = {label: partial(content, self) for label, content in contents.items()}
-        tabbing.tabs(self.method.name, bound, first, formerly)
+        if which := self.space.choices.get(f"{name}.which"):
+            st.session_state.setdefault(f"{name}.which", which)
+        formerly = {overview.TAB: first, **(formerly or {})}  # for a link to a larger study
+        if len(self.recordings) > 1 and type(self.result).by_recording is not Result.by_recording:
+            whole = detail not in ("", first)  # the first tab is about the whole study
+            bound = {overview.TAB: partial(self._overview, detail or first, whole), **bound}
+            first = overview.TAB if len(self.study.files) >= overview.MANY else first
+        tabbing.tabs(name, bound, first, formerly)
+        header.footer(self.method)
 
     def pick_recording(self) -> int:
         """The index of the recording that a tab shows. All tabs share the choice."""
-        with st.container(width=420):
-            return pick_recording(self.recordings, f"{self.method.name}.which")
+        return pick_recording(self.recordings, f"{self.method.name}.which")
 
     def show_recording(self, index: int) -> None:
         """From a callback, or before `pick_recording`: make this the recording in view."""
@@ -128,41 +138,46 @@ class MethodPage(Generic[S, R]):
             chain = (*study.cleaning, space.analysis(remedy.clean), *later)
             space.study = replace(study, cleaning=chain)
 
-    def _headlines(self, headlines: list[Number]) -> None:
-        row, uncleaned = st.container(), []
-        with st.container():
-            if (self.study.cleaning and not self.method.cleans) and st.toggle(
-                "Compare with the data before cleaning",
-                key=f"{self.method.name}.uncleaned",
-                help="Runs the method again without the cleaning steps.",
-                persist_state="session",
-            ):
-                with display.working():
-                    recordings = replace(self.study, cleaning=()).recordings()
-                    uncleaned = self.analysis.run(recordings).headlines()
-        with row:
-            display.numbers(headlines, uncleaned, "without cleaning")
+    def _overview(self, detail: str, with_chart: bool) -> None:
+        name, names = self.method.name, [recording.name for recording in self.recordings]
 
-    def _cleaned_data(self, result: CleaningResult) -> None:
+        def choose(recording: str) -> None:
+            if recording in names:
+                self.show_recording(names.index(recording))
+            self.space.tabs[name] = detail
+
+        rows = self.space.hold("rows", (self.study, self.analysis), self.result.by_recording)
+        overview.overview(rows, self.result.cautions, f"{name}.overview", choose)
+        if with_chart:
+            display.show(self.result.main_chart())
+
+    def _asks_to_compare(self) -> bool:
+        return bool(self.study.cleaning and not self.method.cleans) and st.toggle(
+            "Compare with the data before cleaning",
+            help="Runs the method again without the cleaning steps.",
+            **remembered(f"{self.method.name}.uncleaned", False),
+        )
+
+    def _pin(self) -> None:
+        name, help = self.method.name, "Keep this run, to compare it with later ones under Tune."
+        if st.button("Pin", icon=":material/keep:", help=help):
+            self.space.pins[name] = Pin.of(self.study, self.analysis, self.result)
+            self.space.tuned, self.space.tabs["tune"] = name, "Pinned against current"
+            st.toast("Pinned. Change a setting, then compare under Tune.")
+
+    def _hand_on(self) -> None:
         steps = self.space.study.cleaning
         in_use = any(d.method == self.method.name and d.same_as(self.analysis) for d in steps)
-        with st.container(horizontal=True):
-            if st.button(
-                "Other pages use this cleaned data" if in_use else "Use as input on other pages",
-                icon=":material/check:" if in_use else ":material/arrow_forward:",
-                help="Adds this cleaning, with its present settings, to the data in use.",
-                disabled=in_use,
-            ):
-                later = steps[len(self.study.cleaning) + 1 :]
-                chain = (*self.study.cleaning, self.analysis, *later)
-                self.space.study = replace(self.study, cleaning=chain)
-                st.rerun()
-            identify = st.session_state.get("identify", False)
-            for form in ("FIF", "EDF"):
-                files = result.files(identify=identify, edf=form == "EDF")
-                cleaned = {n: f for n, f in files.items() if n.endswith(f".{form.lower()}")}
-                help = f"The cleaned EEG as {form}. Several recordings come as one zip."
-                display.download_all(f"Cleaned {form}", f"cleaned_{form.lower()}", cleaned, help)
+        if st.button(
+            "Other pages use this" if in_use else "Use as input on other pages",
+            icon=":material/check:" if in_use else None,
+            help="Adds this cleaning, with its present settings, to the data in use.",
+            disabled=in_use,
+        ):
+            later = steps[len(self.study.cleaning) + 1 :]
+            chain = (*self.study.cleaning, self.analysis, *later)
+            self.space.study = replace(self.study, cleaning=chain)
+            st.rerun()
 
 
 def _other_data(page: MethodPage[S, R]) -> None:

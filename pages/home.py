@@ -7,19 +7,20 @@ from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import ASSETS, start_page
 from dashboard.state import links, opening
 from dashboard.state.workspace import workspace
-from dashboard.widgets import questions
+from dashboard.widgets import header, questions
 
 start_page()
 links.follow("home")
-st.title("EEG Lens", anchor=False)
+header.plain("home", "EEG Lens", "Teach, tune and share published EEG methods.")
 st.markdown(
-    "Teach, tune and share four published EEG methods. Each page opens on a simulated example "
+    "Each page opens on a simulated example "
     "whose truth is known, runs the method as in its **paper** or as **recommended**, and shows "
     "every step."
 )
 
 for column, name in zip(st.columns(len(NAMES), border=True), NAMES, strict=True):
-    column.image(ASSETS / f"{name}.png", width="stretch", alt=f"{NAMES[name]}, on simulated EEG")
+    if (picture := ASSETS / f"{name}.png").exists():
+        column.image(picture, width="stretch", alt=f"{NAMES[name]}, on simulated EEG")
     column.page_link(
         f"pages/{name}.py", label=f"**{NAMES[name]}**", icon=":material/arrow_forward:"
     )
@@ -46,6 +47,6 @@ with more:
     st.page_link("pages/tune.py", label="**Tune**", icon=":material/tune:")
     st.caption("Sweep a setting against the true error, or compare two runs.")
     st.markdown(
-        ":material/share: **Share**, on each method's page, gives a report, a link, a project "
+        ":material/share: **Share**, at the top of each method's page, gives a report, a link, a project "
         "file and a script that repeat the result."
     )

@@ -7,19 +7,16 @@ import streamlit as st
 from dashboard.shell import start_page
 from dashboard.state import links
 from dashboard.tabs.recordings import files, signals, sources
-from dashboard.widgets import questions, sidebar, tabbing
+from dashboard.widgets import header, questions, sidebar, tabbing
 
 start_page()
 links.follow("recordings")
-st.title("Recordings", anchor=False)
-st.markdown("Open your own EEG, check how it was read, and prepare it. Every method then uses it.")
+sources.ways_in(header.plain("recordings", "Recordings", "Every method uses what is open here."))
 questions.open_and_ask()
 study = sources.study_in_view()
 with st.sidebar:
-    sidebar.data_in_use(study, upload=False)
+    sidebar.data_in_use(study)
     sources.example_settings()
-    sources.project()
-sources.ways_in()
 
 contents = {
     "Study": files.study_table,

@@ -9,20 +9,20 @@ from dashboard.shell import start_page
 from dashboard.state import links
 from dashboard.state.workspace import workspace
 from dashboard.tabs.tune import comparing, sweeping
-from dashboard.widgets import questions, sidebar, tabbing
+from dashboard.widgets import header, questions, sidebar, tabbing
 from dashboard.widgets.controls import mirror
 
 start_page()
 links.follow("tune")
 space = workspace()
-st.title("Tune", anchor=False)
-st.markdown("See how a score moves with a setting, and how two runs differ.")
+actions = header.plain("tune", "Tune", "How a score moves with a setting, and how runs differ.")
 questions.open_and_ask()
-st.segmented_control(
+actions.selectbox(
     "Method",
     NAMES,
     format_func=NAMES.__getitem__,
-    required=True,
+    label_visibility="collapsed",
+    width=170,
     help="The method to tune.",
     **mirror("tune.method", space.tuned, partial(setattr, space, "tuned")),
 )

@@ -21,19 +21,19 @@ def _method_of(page: str) -> str:
     return workspace().tuned if page == "tune" else page if page in NAMES else ""
 
 
-def follow(page: str) -> dict[str, str]:
-    """On a visitor's first page: open what the server offers, then what the link asks for.
+def asked() -> dict[str, str]:
+    return {k: v for k, v in st.query_params.to_dict().items() if k not in _STREAMLITS_OWN}
 
-    A page without a study or settings in its link gets the query back, to follow it itself.
-    """
+
+def follow(page: str) -> None:
+    """On a visitor's first page: open what the server offers, then what the link asks for."""
     if "arrived" in st.session_state:
-        return {}
-    space = workspace()
-    query = {k: v for k, v in st.query_params.to_dict().items() if k not in _STREAMLITS_OWN}
+        return
+    space, query = workspace(), asked()
     opening.open_offered()
     st.session_state["arrived"] = True
     if page not in (*NAMES, "recordings", "tune"):
-        return query
+        return
     if page == "tune" and (tuned := query.pop("tuned", space.tuned)) in NAMES:
         space.tuned = tuned
     method = _method_of(page)
@@ -57,7 +57,6 @@ def follow(page: str) -> dict[str, str]:
             space.notify(error)
         else:
             opening.when_files_are_there("link", lambda: _restore(method, plain))
-    return {}
 
 
 def _restore(method: str, plain: Plain) -> None:
@@ -98,7 +97,10 @@ def _packed(study: Study, analysis: Analysis | None) -> str:
 
 def query_of(page: str) -> dict[str, str]:
     space = workspace()
-    query = {"tab": space.tabs[page]} if page in space.tabs else {}
+    if page in ("home", "lessons"):
+        return space.lesson_link if page == "lessons" else {}
+    tab = space.tabs.get(page) or space.in_view.get(page)
+    query = {"tab": tab} if tab else {}
     query |= {"tuned": space.tuned} if page == "tune" else {}
     analysis = space.analysis(method) if (method := _method_of(page)) else None
     study = space.study

@@ -1,7 +1,7 @@
 """All that one visitor has open. It outlives a change of page; widgets only mirror it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
@@ -51,12 +51,16 @@ class Workspace:
     settings: dict[str, Settings] = field(default_factory=dict)  # by method
     attachments: dict[str, Saved] = field(default_factory=dict)  # by method
     notes: dict[str, str] = field(default_factory=dict)  # by method, for its report
-    tabs: dict[str, str] = field(default_factory=dict)  # the open one, by page
+    tabs: dict[str, str] = field(default_factory=dict)  # the one that was chosen, by page
+    in_view: dict[str, str] = field(default_factory=dict)  # the tab that is open, by page
     choices: dict[str, Any] = field(default_factory=dict)  # of what is in view: JSON, by key
     tuned: str = next(iter(NAMES))  # the method on the Tune page
     sweeps: dict[str, Sweeping] = field(default_factory=dict)  # by method
     pins: dict[str, Pin] = field(default_factory=dict)  # by method
-    lessons: dict[str, Settings] = field(default_factory=dict)  # their controls, by slug
+    lessons: dict[str, dict[str, str]] = field(
+        default_factory=dict
+    )  # controls as in a link, by slug
+    lesson_link: dict[str, str] = field(default_factory=dict)  # of the lesson in view
     notices: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), shown once
     incoming: list[File] = field(default_factory=list)  # they join the study once they read
     unread: list[tuple[File, UserError]] = field(default_factory=list)
@@ -106,3 +110,9 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace(internals.session_id())
     return st.session_state["workspace"]
+
+
+def store_edits(edited: Study) -> None:
+    """Keep the edits of a page's view of the study, and nothing else of that view."""
+    space = workspace()
+    space.study = replace(space.study, files=edited.files, example_edits=edited.example_edits)

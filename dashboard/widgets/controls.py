@@ -1,14 +1,16 @@
 """Widgets built from the declaration of each setting."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any
 
 import streamlit as st
 
 from analysis.core.errors import UserError
+from analysis.core.recording import Recording
 from analysis.core.settings import HIDDEN, MAIN, Settings, Spec
 from analysis.core.text import markdown_text
 from dashboard.state.workspace import workspace
+from dashboard.widgets.display import in_tab_line
 
 MAX_SLIDER_STEPS = 200  # beyond this, typing is easier than dragging
 
@@ -30,7 +32,7 @@ def mirror(key: str, value: Any, change: Callable[[Any], None]) -> dict[str, Any
 def control(
     spec: Spec, value: Any, key: str, change: Callable[[Any], None], channels: Sequence[str] = ()
 ) -> None:
-    help = markdown_text(spec.help + (f" 0 is {spec.zero}." if spec.zero else ""))
+    help = markdown_text(spec.help)
     title = spec.title
     if spec.kind is bool:
         st.toggle(title, help=help, **mirror(key, value, change))
@@ -48,20 +50,44 @@ def control(
     elif spec.kind is str:
         st.text_input(title, help=help, **mirror(key, value, change))
     else:
-
-        def across_the_gap(new: Any) -> None:  # as from auto to 2, where 1 is not allowed
-            change((0 if value else spec.smallest) if 0 < new < spec.smallest else new)
-
-        _number(spec, help, mirror(key, value, across_the_gap))
+        _number(spec, value, key, change)
 
 
-def _number(spec: Spec, help: str, mirrored: dict[str, Any]) -> None:
+def _number(spec: Spec, value: Any, key: str, change: Callable[[Any], None]) -> None:
+    """Where 0 stands for a word, such as auto, the control shows that word."""
     low, high, step = spec.kind(spec.low), spec.kind(spec.high), spec.increment
     slides = spec.group == MAIN and (high - low) / step <= MAX_SLIDER_STEPS
-    title = spec.title + (f" · 0 = {spec.zero}" if spec.zero else "")
-    widget: Any = st.slider if slides else st.number_input
-    shape = "%d" if spec.kind is int else "%g"
-    widget(title, low, high, step=step, format=shape, help=help, **mirrored)
+    help, shape = markdown_text(spec.help), "%d" if spec.kind is int else "%g"
+    if not spec.zero:
+        widget: Any = st.slider if slides else st.number_input
+        state = mirror(key, value, change)
+        widget(spec.title, low, high, step=step, format=shape, help=help, **state)
+    elif slides:
+        steps = (spec.kind(round(low + n * step, 9)) for n in range(int((high - low) / step) + 1))
+        st.select_slider(
+            spec.title,
+            sorted({value, high, *(x for x in steps if not 0 < x < spec.smallest)}),
+            format_func=lambda x: f"{x:g}" if x else spec.zero,
+            help=help,
+            **mirror(key, value, change),
+        )
+    else:
+
+        def across_the_gap(new: Any) -> None:  # as from auto to 2, where 1 is not allowed
+            new = new or 0
+            change((0 if value else spec.smallest) if 0 < new < spec.smallest else new)
+
+        st.number_input(
+            spec.title,
+            low,
+            high,
+            None,
+            step,
+            shape,
+            placeholder=spec.zero,
+            help=f"{help} Clear it for {spec.zero}.",
+            **mirror(key, value or None, across_the_gap),
+        )
 
 
 def settings_form(
@@ -100,21 +126,33 @@ def settings_form(
                 draw(spec)
 
 
+def remembered(key: str, default: Any, among: Container[Any] | None = None) -> dict[str, Any]:
+    """Arguments for a widget whose value, which is plain data, outlives its tab and a reload."""
+    choices = workspace().choices
+    value = st.session_state.get(key, choices.get(key, default))
+    if among is not None and value not in among:
+        value = default
+    if key in choices or value != default:
+        choices[key] = value
+    return mirror(key, value, lambda new: choices.update({key: new})) | {"persist_state": "session"}
+
+
 def choose(label: str, options: Sequence[str], key: str, help: str) -> str:
     """One of a few ways to show a result, as a row of buttons. The choice is remembered."""
-    if st.session_state.get(key) not in options:
-        st.session_state[key] = options[0]
-    return str(
-        st.segmented_control(
-            label, options, required=True, key=key, help=help, persist_state="session"
-        )
-    )
+    state = remembered(key, options[0], options)
+    return str(st.segmented_control(label, options, required=True, help=help, **state))
 
 
-def pick(label: str, names: Sequence[str], key: str, help: str) -> int:
+def pick(label: str, names: Sequence[str], key: str, help: str, **looks: Any) -> int:
     """The index of a choice that is remembered. With one name there is nothing to ask."""
     if len(names) < 2:
         return 0
-    if st.session_state.get(key) not in names:
-        st.session_state[key] = names[0]
-    return names.index(st.selectbox(label, names, key=key, help=help, persist_state="session"))
+    state = remembered(key, names[0], names)
+    return names.index(st.selectbox(label, names, help=help, **state, **looks))
+
+
+def pick_recording(recordings: Sequence[Recording], key: str) -> int:
+    """It stands in the tab's first line."""
+    names, help = [one.name for one in recordings], "Which recording the figures below show."
+    with in_tab_line():
+        return pick("Recording", names, key, help, label_visibility="collapsed", width=180)

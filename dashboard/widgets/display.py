@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import pandas as pd
@@ -13,11 +14,13 @@ from analysis.core.archive import zip_bytes
 from analysis.core.errors import UserError
 from analysis.core.result import NOT_APPLICABLE, Chart, Number
 from analysis.core.text import file_stem, markdown_text
+from dashboard.internals import Place
 from dashboard.state.workspace import workspace
 from dashboard.widgets.plain_figure import PlainFigure
 
 Point = dict[str, Any]  # a clicked marker, as Plotly describes it
 PATIENCE_SECONDS = 0.5  # shorter work shows no bar
+_line: ContextVar[Place | None] = ContextVar("line", default=None)
 _ICONS = {"error": "error", "warning": "warning", "info": "info", "success": "check_circle"}
 
 
@@ -26,7 +29,7 @@ def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | Non
     key = key or chart.title
     if chart.title:
         st.markdown(f"#### {markdown_text(chart.title)}", anchors=False)
-    picture = {"format": st.session_state.get("figure_format", "SVG").lower(), "scale": 2}
+    picture = {"format": workspace().choices.get("figure_format", "SVG").lower(), "scale": 2}
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
@@ -48,7 +51,7 @@ def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | Non
         selection_mode="points",
         alt=chart.caption,
     )
-    st.caption(markdown_text(chart.caption))
+    st.caption(markdown_text(f"{chart.caption} {chart.click}" if on_click else chart.caption))
 
 
 def side_by_side(*charts: Chart, widths: Sequence[float] | None = None) -> None:
@@ -64,10 +67,12 @@ def clicked_id(point: Point) -> int | None:
     return None if found is None else int(found)
 
 
-def numbers(values: Sequence[Number], beside: Sequence[Number] = (), named: str = "") -> None:
+def numbers(
+    values: Sequence[Number], beside: Sequence[Number] = (), named: str = "", *, slim: bool = False
+) -> None:
     """A row of figures. Each may have its counterpart from `beside` under it, called `named`."""
     others = {number.label: number for number in beside}
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, key="headlines" if slim else None):
         for number in values:
             other = others.get(number.label)
             st.metric(
@@ -77,7 +82,8 @@ def numbers(values: Sequence[Number], beside: Sequence[Number] = (), named: str 
                 delta_color="off",
                 delta_arrow="off",
                 help=markdown_text(number.help),
-                border=True,
+                border=not slim,
+                width="content" if slim else "stretch",
             )
 
 
@@ -93,15 +99,30 @@ def table(frame: pd.DataFrame, **options: Any) -> None:
     )
 
 
+@contextmanager
+def tab_line() -> Iterator[None]:
+    """Open a tab with the row that `about` and the choice of a recording share."""
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False, key="about")
+    before = _line.set(row)
+    try:
+        yield
+    finally:
+        _line.reset(before)
+
+
+def in_tab_line() -> Place:
+    return _line.get() or st.container(horizontal=True, vertical_alignment="center")
+
+
 def about(line: str, how: str = "") -> None:
     """A tab's first line, on what it shows. `how` has the formula. Both are Markdown."""
-    st.caption(line)
-    how_it_works(how)
+    in_tab_line().caption(line)
+    if how:
+        how_it_works(how)
 
 
 def how_it_works(markdown: str) -> None:
-    with st.expander("How it works", icon=":material/function:"):
-        st.markdown(markdown)
+    in_tab_line().popover("How it works", type="tertiary").markdown(markdown, width=560)
 
 
 def message(text: object, kind: str = "warning") -> None:

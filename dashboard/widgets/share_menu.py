@@ -1,6 +1,7 @@
-"""The Share menu, the same on every method's page."""
+"""The Share menu, the same in every page's header."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -16,21 +17,20 @@ from dashboard.state.workspace import workspace
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import download, download_all
 
+SIZES = {False: 250, True: 380}  # pixels, by whether there is a result
+
 
 @st.fragment
-def share_menu(run: Run) -> None:
+def share_menu(page: str, run: Run | None = None) -> None:
+    """Without a `run`, there is the link and the project to share."""
     menu = st.popover(
-        "Share",
-        icon=":material/share:",
-        type="primary",
-        width="stretch",
-        key="share",
-        on_change="rerun",
+        "Share", icon=":material/share:", type="primary", key="share", on_change="rerun"
     )
+    # The menu takes its place and size on the click, before its content has come.
+    body = menu.container(width=460, height=SIZES[run is not None], border=False)
     if not menu.open:
         return
-    run = replace(run, notes=workspace().notes.get(run.analysis.method, ""))
-    with menu, st.container(width=460):
+    with body:
         identify = st.toggle(
             "Keep the patient's details and the date",
             key="identify",
@@ -38,19 +38,14 @@ def share_menu(run: Run) -> None:
             help="Off, name, id, birthday and recording date are left out of EEG and projects. "
             "File names and annotations are never changed.",
         )
-        report, link, project, script, data = st.tabs(
-            ["Report", "Link", "Project", "Script", "Data"]
-        )
-        with report:
-            _report(run)
-        with link:
-            _link(run)
-        with project:
-            save_project(identify)
-        with script:
-            _script(run)
-        with data:
-            _data(run, identify)
+        ways = {"Link": partial(_link, page), "Project": partial(_project, identify)}
+        if run:
+            run = replace(run, notes=workspace().notes.get(page, ""))
+            ways = {"Report": partial(_report, run), **ways}
+            ways |= {"Script": partial(_script, run), "Data": partial(_data, run, identify)}
+        for tab, content in zip(st.tabs(list(ways)), ways.values(), strict=True):
+            with tab:
+                content()
 
 
 def _report(run: Run) -> None:
@@ -68,15 +63,15 @@ def _report(run: Run) -> None:
     download("Report (HTML)", "report.html", build, help)
 
 
-def _link(run: Run) -> None:
-    st.code(links.address(links.query_of(run.analysis.method)), language=None)
+def _link(page: str) -> None:
+    st.code(links.address(links.query_of(page)), language=None)
     st.caption(
         "Restores this page, tab and settings for anyone who can reach this server. It holds no "
         "signals: examples and offered files open by themselves, and for others it names the file."
     )
 
 
-def save_project(identify: bool) -> None:
+def _project(identify: bool) -> None:
     space = workspace()
     recordings = bool(space.study.files) and st.toggle(
         "Include the recordings",
@@ -113,29 +108,35 @@ def _data(run: Run, identify: bool) -> None:
         files = outputs.all_files(run, identify=identify)
         return zip_bytes({name: build() for name, build in files.items()})
 
-    help = "What the command line writes: report, summary, tables, script and data."
-    download("Everything (zip)", f"{run.analysis.method}.zip", everything, help)
-
     def tables() -> bytes:
         return zip_bytes({name: f() for name, f in table_files(run.result).items()})
 
-    download("Tables (CSV, zipped)", "tables.zip", tables, "Tidy tables for R, JASP or Excel.")
+    help = "What the command line writes: report, summary, tables, script and data."
     files = run.result.files(identify=identify)
-    if isinstance(run.result, CleaningResult):
-        files |= run.result.files(identify=identify, edf=True)
+    with st.container(horizontal=True, gap="xsmall"):
+        download("Everything (zip)", f"{run.analysis.method}.zip", everything, help)
+        download("Tables (CSV, zipped)", "tables.zip", tables, "Tidy tables for R, JASP or Excel.")
+        if isinstance(run.result, CleaningResult):
+            files |= run.result.files(identify=identify, edf=True)
+            for form in ("fif", "edf"):
+                cleaned = {name: f for name, f in files.items() if name.endswith(f".{form}")}
+                help = f"The cleaned EEG as {form.upper()}. Several recordings come as one zip."
+                download_all(f"Cleaned {form.upper()}", f"cleaned_{form}", cleaned, help)
     if files:
-        name = st.selectbox(
-            "One file", list(files), help="Cleaned EEG, events, a model or a library."
-        )
-        download("This file", name, files[name], "The file chosen above.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            help = "Cleaned EEG, events, a model or a library."
+            name = st.selectbox("One file", list(files), help=help)
+            download("This file", name, files[name], "The file chosen beside.")
+    before = workspace().choices.get("figure_format", "SVG")
     st.segmented_control(
-        "Figures",
+        "A figure's camera button saves",
         ("SVG", "PNG"),
-        default="SVG",
         required=True,
-        key="figure_format",
-        persist_state="session",
-        on_change=st.rerun,
-        help="The camera button above any figure saves it in this format.",
+        help="Point at any figure, and press the camera above it.",
+        **mirror("figure_format", before, _save_figures_as),
     )
-    st.caption("Point at a figure and press its camera button.")
+
+
+def _save_figures_as(form: str) -> None:
+    workspace().choices["figure_format"] = form
+    st.rerun()

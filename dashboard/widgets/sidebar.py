@@ -32,7 +32,7 @@ def recordings_in_use(study: Study) -> tuple[Recording, ...]:
     return recordings
 
 
-def data_in_use(study: Study, *, upload: bool = True) -> list[Callable[[str], object]]:
+def data_in_use(study: Study) -> list[Callable[[str], object]]:
     """`study` is the page's view of the open study. Returns how to reword each cleaning."""
     space = workspace()
     captions: list[Callable[[str], object]] = []
@@ -57,8 +57,9 @@ def data_in_use(study: Study, *, upload: bool = True) -> list[Callable[[str], ob
             st.rerun()
     if not space.study.cleaning:
         st.caption("No artifacts removed.")
-    if upload:
-        opening.uploader("Open your own recordings")
+    opening.uploader(
+        "Add recordings, labels or a project" if study.files else "Open your own recordings"
+    )
     return captions
 
 

@@ -1,8 +1,7 @@
 """Scrolling through a recording, and marking spans on it."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,8 +14,8 @@ from analysis.core.recording import Annotation, Recording
 from analysis.core.result import Chart
 from analysis.figures import before_after
 from analysis.workflow.study import Study
-from dashboard.state.workspace import workspace
-from dashboard.widgets.controls import choose, pick
+from dashboard.state.workspace import store_edits
+from dashboard.widgets.controls import choose
 from dashboard.widgets.display import message, show
 
 LENGTHS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600)
@@ -27,11 +26,6 @@ class View(NamedTuple):
     start: float
     length: float
     scale: float | None  # µV between rows
-
-
-def pick_recording(recordings: Sequence[Recording], key: str) -> int:
-    names = [recording.name for recording in recordings]
-    return pick("Recording", names, key, "Which recording the figures below show.")
 
 
 def jump(key: str, seconds: float) -> None:
@@ -203,9 +197,3 @@ def _save(
     new = [(a + start, b - a, description) for a, b in spans]
     store_edits(study.edited(index, **{field: (*kept, *new)}))
     st.rerun()
-
-
-def store_edits(edited: Study) -> None:
-    """Keep the edits of a page's view of the study, and nothing else of that view."""
-    space = workspace()
-    space.study = replace(space.study, files=edited.files, example_edits=edited.example_edits)

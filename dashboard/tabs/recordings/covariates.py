@@ -9,7 +9,7 @@ import streamlit as st
 from analysis.core.recording import Recording
 from analysis.io.studies.results import COVARIATE
 from analysis.workflow.study import Study
-from dashboard.widgets.viewer import store_edits
+from dashboard.state.workspace import store_edits
 
 _EMPTY = "covariates.empty"  # columns that were added, and may hold no number yet
 

@@ -21,11 +21,10 @@ from analysis.io.studies.design import guessed_design
 from analysis.workflow.edits import edit
 from analysis.workflow.study import File, Study
 from dashboard.state import opening
-from dashboard.state.workspace import workspace
+from dashboard.state.workspace import store_edits, workspace
 from dashboard.tabs.recordings import covariates
 from dashboard.widgets.controls import pick, settings_form
 from dashboard.widgets.display import message, show
-from dashboard.widgets.viewer import store_edits
 
 Column = st.column_config
 _TEXTS = ("subject", "condition", "group")

@@ -14,9 +14,9 @@ from analysis.measures.spectra import find_mains
 from analysis.preprocess import Preprocessing
 from analysis.workflow.study import Study
 from dashboard.state.workspace import workspace
-from dashboard.widgets.controls import pick, settings_form
+from dashboard.widgets.controls import pick, pick_recording, settings_form
 from dashboard.widgets.display import how_it_works, message, show, table
-from dashboard.widgets.viewer import View, mark_spans, pick_recording, scroll
+from dashboard.widgets.viewer import View, mark_spans, scroll
 
 ROWS_IN_VIEW = 64
 

@@ -9,12 +9,12 @@ from analysis.io import ReadOptions
 from analysis.io.studies import public
 from analysis.workflow.methods import NAMES
 from analysis.workflow.study import File, Study
+from dashboard.internals import Place
 from dashboard.state import opening, server
 from dashboard.state.workspace import workspace
 from dashboard.widgets import sidebar
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import working
-from dashboard.widgets.share_menu import save_project
 
 
 def study_in_view() -> Study:
@@ -22,11 +22,9 @@ def study_in_view() -> Study:
     return study if study.files or study.example else replace(study, example=next(iter(NAMES)))
 
 
-def ways_in() -> None:
-    files, other = st.columns([3, 2], vertical_alignment="bottom")
-    with files:
-        opening.uploader("Add recordings, label files or a project")
-    with other, st.container(horizontal=True):
+def ways_in(actions: Place) -> None:
+    """Beside the sidebar's uploader."""
+    with actions:
         with st.popover(
             "A whole folder", icon=":material/folder:", help="Such as a BIDS data set."
         ):
@@ -82,8 +80,3 @@ def example_settings() -> None:
         **mirror("example", space.study.example or "own", choose),
     )
     sidebar.simulation()
-
-
-def project() -> None:
-    st.subheader("Project", anchor=False)
-    save_project(st.session_state.get("identify", False))

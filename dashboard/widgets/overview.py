@@ -1,0 +1,83 @@
+"""A study at a glance: a row for each recording, worst on top."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from analysis.core.cautions import Caution
+from analysis.core.result import NOT_APPLICABLE, Number, Row
+from analysis.core.text import markdown_text, readable
+from dashboard.widgets.display import about
+
+TAB = "Overview"
+MANY = 3  # from this many files on, a page opens on this tab
+IN_VIEW = 12  # rows
+
+
+def _ranking(row: Row) -> Number | None:
+    return next((number for number in row.numbers if number.better), None)
+
+
+def _doubts(cautions: Sequence[Caution]) -> Counter[str]:
+    return Counter(name for one in cautions if one.is_doubt for name in one.recordings)
+
+
+def worst_first(rows: Sequence[Row], cautions: Sequence[Caution]) -> list[Row]:
+    """By their doubts, then by their score. A row without a score goes after those with one."""
+    doubts = _doubts(cautions)
+
+    def place(row: Row) -> tuple[int, bool, float]:
+        if not (score := _ranking(row)) or score.value is None or not score.defined:
+            return -doubts[row.recording], True, 0
+        return -doubts[row.recording], False, score.value * (-1 if score.better == "lower" else 1)
+
+    return sorted(rows, key=place)
+
+
+def overview(
+    rows: Sequence[Row], cautions: Sequence[Caution], key: str, choose: Callable[[str], None]
+) -> None:
+    """`choose` gets the name of the recording whose row was clicked."""
+    rows, doubts = worst_first(rows, cautions), _doubts(cautions)
+    meanings = {number.label: number.help for row in rows for number in row.numbers}
+    score = next(filter(None, map(_ranking, rows)), None)
+    about(
+        "A row for each recording, worst on top. Click one to open it.",
+        "Recordings go by how many doubts name them"
+        + (f", then by **{markdown_text(score.label)}**." if score else ".")
+        + "".join(f"\n- **{markdown_text(k)}:** {markdown_text(v)}" for k, v in meanings.items()),
+    )
+    numbers = [{number.label: number for number in row.numbers} for row in rows]
+    table = pd.DataFrame({"Recording": [readable(row.recording) for row in rows]})
+    if any(doubts[row.recording] for row in rows):
+        table["Doubts"] = [doubts[row.recording] for row in rows]
+    shown = {}
+    for label in meanings:
+        # Numbers, so that a column sorts by value; each shown in its own format.
+        table[label] = pd.Series(
+            [n[label].value if label in n else None for n in numbers], dtype=float
+        )
+        shown[label] = next(n[label] for n in numbers if label in n).show
+    if any(row.remark for row in rows):
+        table["Remark"] = [readable(row.remark) for row in rows]
+
+    def clicked() -> None:
+        for row, _ in st.session_state[key]["selection"]["cells"]:
+            choose(rows[row].recording)
+
+    st.dataframe(
+        table.style.format(shown),
+        hide_index=True,
+        placeholder=NOT_APPLICABLE,
+        row_height=30,
+        height=37 + 30 * min(len(rows), IN_VIEW),
+        column_config={
+            k: st.column_config.Column(help=markdown_text(v)) for k, v in meanings.items()
+        },
+        key=key,
+        on_select=clicked,
+        selection_mode="single-cell",
+        alt="A row for each recording, worst on top",
+    )
