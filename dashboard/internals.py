@@ -17,11 +17,15 @@ Place = DeltaGenerator  # what `st.container` returns has no name in `streamlit.
 # The theme has no setting for spacing, and no element stays in sight or cuts its text short.
 STYLE = """
 [data-testid="stHeader"], [data-testid="stToolbar"] {height: 2.75rem; min-height: 0}
-[data-testid="stTopNavLink"] {padding-inline: 0.35rem}
+/* Nine pages fit at 1024 pixels, once no room is kept beside them for the running sign. */
+[data-testid="stTopNavLink"] {padding-inline: 0.3rem}
+[data-testid="stToolbar"] div:has(> [data-testid="stMainMenu"]) {min-width: 0; margin-right: 0.3rem}
+[data-testid="stStatusWidget"] {position: fixed; right: 1rem; bottom: 0.5rem}
 [data-testid="stSidebarHeader"] {height: 2.75rem; margin-bottom: 0}
+[data-testid="stSidebarContent"] {padding-inline: 0.4rem}
 [data-testid="stSidebarContent"] [data-testid="stVerticalBlock"] {gap: 0.6rem}
 [data-testid="stSidebarContent"] h3 {padding: 0.4rem 0 0.9rem}
-[data-testid="stFileUploaderDropzone"] {padding: 0.5rem}
+[data-testid="stFileUploaderDropzone"] {padding: 0.4rem; min-height: 0; height: auto}
 [data-testid="stSidebar"] [data-testid="stFileUploaderDropzoneInstructions"] {display: none}
 [data-testid="stMainBlockContainer"] {padding: 2.75rem 1.5rem 2rem; max-width: 1500px}
 [data-testid="stMainBlockContainer"] > [data-testid="stVerticalBlock"] {gap: 0.3rem}
@@ -37,6 +41,7 @@ STYLE = """
 [data-testid="stLayoutWrapper"]:has(> .st-key-header) {
   position: sticky; top: 2.75rem; z-index: 999; padding-block: 0.2rem; background: var(--page)
 }
+.st-key-header > :last-child {margin-left: auto}
 .st-key-header h1 {padding: 0 0.3rem 0 0}
 .st-key-header [data-testid="stMarkdownContainer"] {margin-bottom: 0}
 .st-key-header [data-testid="stLayoutWrapper"]:has(.st-key-share) {order: 1}

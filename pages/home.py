@@ -47,6 +47,6 @@ with more:
     st.page_link("pages/tune.py", label="**Tune**", icon=":material/tune:")
     st.caption("Sweep a setting against the true error, or compare two runs.")
     st.markdown(
-        ":material/share: **Share**, at the top of each method's page, gives a report, a link, a project "
-        "file and a script that repeat the result."
+        ":material/share: **Share**, at the top of a method's page, gives a report, a link, "
+        "a project file and a script that repeat the result."
     )

@@ -42,6 +42,11 @@ def each_tab(app, name):
         yield label
 
 
+def popovers(app):
+    """By label."""
+    return {one.proto.popover.label: one for one in app.main.get("popover")}
+
+
 def texts(app):
     """The page's messages, without Markdown's escapes."""
     messages = [*app.error, *app.warning, *app.info, *app.success]

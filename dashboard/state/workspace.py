@@ -57,9 +57,7 @@ class Workspace:
     tuned: str = next(iter(NAMES))  # the method on the Tune page
     sweeps: dict[str, Sweeping] = field(default_factory=dict)  # by method
     pins: dict[str, Pin] = field(default_factory=dict)  # by method
-    lessons: dict[str, dict[str, str]] = field(
-        default_factory=dict
-    )  # controls as in a link, by slug
+    lessons: dict[str, dict[str, str]] = field(default_factory=dict)  # as in a link, by slug
     lesson_link: dict[str, str] = field(default_factory=dict)  # of the lesson in view
     notices: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), shown once
     incoming: list[File] = field(default_factory=list)  # they join the study once they read

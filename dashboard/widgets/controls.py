@@ -151,8 +151,9 @@ def pick(label: str, names: Sequence[str], key: str, help: str, **looks: Any) ->
     return names.index(st.selectbox(label, names, help=help, **state, **looks))
 
 
-def pick_recording(recordings: Sequence[Recording], key: str) -> int:
+def pick_recording(recordings: Sequence[Recording | str], key: str) -> int:
     """It stands in the tab's first line."""
-    names, help = [one.name for one in recordings], "Which recording the figures below show."
+    names = [one if isinstance(one, str) else one.name for one in recordings]
+    help = "Which recording is shown below."
     with in_tab_line():
         return pick("Recording", names, key, help, label_visibility="collapsed", width=180)

@@ -10,7 +10,7 @@ from analysis.share import Run
 from analysis.share.report import report_html
 from analysis.simulate import Simulation
 from analysis.workflow.study import Analysis, Edits, Study
-from tests.pages import checked, open_page
+from tests.pages import checked, open_page, popovers
 from tests.samples import SMALL, example
 
 
@@ -26,8 +26,7 @@ def test_a_doubt_stands_above_the_numbers_and_a_note_is_folded(monkeypatch):
     kinds = [element.type for element in app.main]
     assert kinds.index("warning") < kinds.index("metric")
     assert app.warning[0].value == r"**\*a\*\, b:** It may be wrong\."
-    folded = next(fold for fold in app.main.expander if fold.label == "1 note on this result")
-    assert "assumed" in folded.markdown[0].value
+    assert "assumed" in popovers(app)["1 note"].markdown[0].value
 
 
 def test_a_remedy_changes_settings_marks_channels_and_cleans(monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 from analysis.io import ReadOptions
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import File, Study
-from tests.pages import each_tab, open_page, study_of, texts
+from tests.pages import each_tab, open_page, popovers, study_of, texts
 
 WIDGETS = ("button", "slider", "number_input", "selectbox", "multiselect", "toggle", "text_input")
 WIDGETS += ("radio", "button_group", "download_button", "file_uploader")
@@ -38,7 +38,7 @@ def test_a_method_opens_on_a_finished_example(name, preset):
     for tab in each_tab(app, name):
         check(app, tab)
         assert not app.error, tab
-        assert "How it works" in [fold.label for fold in app.main.expander], tab
+        assert "How it works" in popovers(app), tab
 
 
 @pytest.mark.parametrize("name", ["recordings", *NAMES])

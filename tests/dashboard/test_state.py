@@ -31,8 +31,19 @@ def test_a_tab_seen_before_repeats_no_step(name):
 
 def test_the_slider_steps_from_auto_to_two_maps():
     app = open_page("microstates", SMALL)
-    checked(app.slider(key="microstates.k").set_value(1).run())
+    slider = app.select_slider(key="microstates.k")
+    assert slider.options[:2] == ["auto", "2"]
+    checked(slider.set_value(2).run())
     assert app.metric[1].value == "2" and not app.error
+
+
+def test_off_is_a_word_and_an_emptied_field_means_it():
+    app = open_page("recordings", SMALL, query={"tab": "Preprocessing"})
+    field = app.number_input(key="preprocessing.high_pass_hz")
+    assert (field.value, field.placeholder) == (None, "off")
+    for typed, kept in ((2.0, 2), (None, 0)):
+        checked(app.number_input(key=field.key).set_value(typed).run())
+        assert app.session_state["workspace"].study.preprocessing.high_pass_hz == kept
 
 
 def test_cleaning_steps_chain_compare_and_undo():

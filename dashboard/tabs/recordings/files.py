@@ -1,5 +1,6 @@
 """The study table, the channel table, and how each file was read."""
 
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,8 @@ from analysis.workflow.study import File, Study
 from dashboard.state import opening
 from dashboard.state.workspace import store_edits, workspace
 from dashboard.tabs.recordings import covariates
-from dashboard.widgets.controls import pick, settings_form
-from dashboard.widgets.display import message, show
+from dashboard.widgets.controls import pick_recording, settings_form
+from dashboard.widgets.display import about, message, show
 
 Column = st.column_config
 _TEXTS = ("subject", "condition", "group")
@@ -37,10 +38,11 @@ def _edited(study: Study) -> list[Recording]:
 
 def _pick(study: Study) -> int:
     names = unique(recording.name for recording in study.originals())
-    return pick("Recording", names, "recordings.which", "The recording that is shown below.")
+    return pick_recording(names, "recordings.which")
 
 
 def study_table(study: Study) -> None:
+    about("A row for each recording: whose it is, and in which condition.")
     recordings = _edited(study)
     names = [file.name for file in study.files] or [one.name for one in recordings]
     table = pd.DataFrame(
@@ -107,8 +109,8 @@ def study_table(study: Study) -> None:
     if noted:
         with st.expander("Assumed or repaired on reading", expanded=len(noted) <= 6):
             for note in noted[:60]:
-                about = markdown_text(listing(note.recordings, 3))
-                st.markdown(f"**{about}**: {markdown_text(note.message)}")
+                whose = markdown_text(listing(note.recordings, 3))
+                st.markdown(f"**{whose}**: {markdown_text(note.message)}")
             st.caption("The Reading tab has each file's notes, and the options that overrule them.")
     if study.files and st.button("Close all", help="Go back to the simulated examples."):
         workspace().study = Study(simulation=study.simulation)
@@ -116,6 +118,7 @@ def study_table(study: Study) -> None:
 
 
 def channel_table(study: Study) -> None:
+    about("Rename a channel, set its type, or tick it as bad.")
     index = _pick(study)
     original, recording = study.originals()[index], _edited(study)[index]
     left, right = st.columns([3, 2])
@@ -134,18 +137,19 @@ def channel_table(study: Study) -> None:
             "unit": [channel.unit for channel in recording.channels],
         }
     )
+    # Under one key the table keeps its place, and with it every edit so far.
     key = f"channels.{index}.{st.session_state.get('channels.round', 0)}"
+    earlier = deepcopy(st.session_state.get(key, {}).get("edited_rows", {}))
 
     def changed() -> None:
-        rows = st.session_state[key]["edited_rows"].items()
-        changes = {
-            original.names[row]: {k: "" if v is None else v for k, v in cells.items()}
-            for row, cells in rows
-        }
-        st.session_state["channels.round"] = st.session_state.get("channels.round", 0) + 1
+        changes: dict[str, dict[str, Any]] = {}
+        for row, cells in st.session_state[key]["edited_rows"].items():
+            for column, value in cells.items() - earlier.get(row, {}).items():
+                changes.setdefault(original.names[row], {})[column] = "" if value is None else value
         try:
             store_edits(_with_channels(study, changes, None if everywhere else index))
         except UserError as error:
+            st.session_state["channels.round"] = st.session_state.get("channels.round", 0) + 1
             workspace().notify(error, "error")
         st.rerun()
 
@@ -218,6 +222,7 @@ def _positions(study: Study, only: int | None) -> None:
 
 
 def reading(study: Study) -> None:
+    about("What was assumed on reading a file, and how to overrule it.")
     if not study.files:
         message("The example is simulated, so nothing had to be assumed. Add a recording.", "info")
         return
