@@ -18,7 +18,8 @@ st.markdown(
     "every step."
 )
 
-for column, name in zip(st.columns(len(NAMES), border=True), NAMES, strict=True):
+page = st.container()
+for column, name in zip(page.columns(len(NAMES), border=True), NAMES, strict=True):
     if (picture := ASSETS / f"{name}.png").exists():
         column.image(picture, width="stretch", alt=f"{NAMES[name]}, on simulated EEG")
     column.page_link(
@@ -26,7 +27,7 @@ for column, name in zip(st.columns(len(NAMES), border=True), NAMES, strict=True)
     )
     column.caption(get_method(name).sentence)
 
-own, more = st.columns(2, border=True)
+own, more = page.columns(2, border=True)
 with own:
     st.subheader("Bring your own EEG", anchor=False)
     opening.uploader("Drop recordings or a saved project here")

@@ -57,9 +57,7 @@ def data_in_use(study: Study) -> list[Callable[[str], object]]:
             st.rerun()
     if not space.study.cleaning:
         st.caption("No artifacts removed.")
-    opening.uploader(
-        "Add recordings, labels or a project" if study.files else "Open your own recordings"
-    )
+    opening.uploader("Add recordings or labels" if study.files else "Open your own recordings")
     return captions
 
 

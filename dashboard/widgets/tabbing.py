@@ -23,7 +23,7 @@ def tabs(
     """
     space, labels = workspace(), list(contents)
     if (chosen := space.tabs.get(page)) and chosen not in labels:
-        if (chosen := (formerly or {}).get(chosen)) in labels:
+        if (chosen := (formerly or {}).get(chosen, "")) in labels:
             space.tabs[page] = chosen
         else:
             lost = space.tabs.pop(page)

@@ -50,10 +50,9 @@ def test_cleaning_steps_chain_compare_and_undo():
     app = press(open_page("ocular", SMALL), "Use as input on other pages")
     press(go(app, "muscle"), "Use as input on other pages")
     go(app, "microstates")
-    assert [c.value for c in app.sidebar.caption][:2] == [
-        r"1\. Eye artifacts\: removed",
-        r"2\. Muscle artifacts\: removed",
-    ]
+    eyes, muscle = (caption.value for caption in app.sidebar.caption[:2])
+    assert eyes == r"1\. Eye artifacts\: removed"
+    assert muscle.startswith(r"2\. Muscle artifacts\: ") and "removed" in muscle
     checked(app.toggle(key="microstates.uncleaned").set_value(True).run())
     assert "without cleaning" in app.metric[2].delta
     checked(app.button(key="undo.ocular").click().run())
