@@ -34,4 +34,6 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module(f"analysis.{_HOMES[name]}"), name)
     if name in (*_METHODS, "simulate"):
         return import_module(f"analysis.{name}")
+    if name == "robustness":
+        return import_module("analysis.tuning.robustness")
     raise AttributeError(f"module 'analysis' has no attribute {name!r}")

@@ -8,14 +8,14 @@ from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import start_page
 from dashboard.state import links
 from dashboard.state.workspace import workspace
-from dashboard.tabs.tune import comparing, sweeping
+from dashboard.tabs.tune import comparing, robustness, sweeping
 from dashboard.widgets import header, questions, sidebar, tabbing
 from dashboard.widgets.controls import mirror
 
 start_page()
 links.follow("tune")
 space = workspace()
-actions = header.plain("tune", "Tune", "How a score moves with a setting, and how runs differ.")
+actions = header.plain("tune", "Tune", "Does a finding survive other choices?")
 questions.open_and_ask()
 actions.selectbox(
     "Method",
@@ -36,6 +36,7 @@ with st.sidebar:
         sidebar.simulation()
 
 contents = {
+    "Robustness": robustness.robustness_tab,
     "Sweep": sweeping.sweep_tab,
     "Pinned against current": comparing.pinned_tab,
     "Paper against recommended": comparing.presets_tab,

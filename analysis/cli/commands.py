@@ -22,10 +22,27 @@ _INSPECT = {
     "file": (Path, Argument(help="A recording."), inspect.Parameter.empty),
     "as_json": (bool, Option("--json", help="Print JSON, for programs."), False),
 }
-_RUN = {"figures": (str | None, _FIGURES, None)}
+_WIDTH = Option(
+    help="Of saved figures: 85, 114 or 174 suit most journals.", metavar="MM", min=50, max=500
+)
+_RUN = {"figures": (str | None, _FIGURES, None), "figure_width": (float, _WIDTH, 174)}
 _BATCH = {
     "scheduler": (str | None, Option(help="Of a Dask cluster.", metavar="ADDRESS"), None),
     "workers": (int | None, Option(help="Local processes; by default one a core.", min=1), None),
+}
+
+_ROBUSTNESS = {
+    "vary": (
+        list[str] | None,
+        Option(
+            help="Change a choice, as in k=4,5 or band=2-20,1-40. With no values it is not varied.",
+            metavar="CHOICE=VALUES",
+        ),
+        None,
+    ),
+    "finding": (str, Option(help="Words of the one to draw; by default the strongest."), ""),
+    "scheduler": _BATCH["scheduler"],
+    "workers": (int | None, Option(help="Use Dask, with this many local processes.", min=1), None),
 }
 
 
@@ -33,11 +50,14 @@ def register(app: Typer, arguments: list[str]) -> None:
     _add(app, "dashboard", "Start the dashboard (the default).", "dashboard", Reading, _DASHBOARD)
     _add(app, "inspect", "Show what is read from a file.", "inspecting", Reading, _INSPECT)
     batch = Typer(help="Run a method on each recording of a study, in parallel, with Dask.")
+    robustness = Typer(help="Rerun a method over defensible choices: does the finding survive?")
     for name, title in NAMES.items():
         attached = _attachment_option(name) if name in arguments[:2] else {}
         _add(
             batch, name, f"{title}, recording by recording.", "batch", Job, _BATCH | attached, name
         )
+        own = _ROBUSTNESS | _RUN | attached
+        _add(robustness, name, f"{title}, over many choices.", "robustness", Job, own, name)
         if name != "seizure":
             _add(app, name, f"{title}: analyse and save.", "running", Job, _RUN | attached, name)
             continue
@@ -45,6 +65,7 @@ def register(app: Typer, arguments: list[str]) -> None:
         _add(seizure, "train", "Train and validate a model.", "running:train", Job, _RUN)
         _add(seizure, "detect", "Apply a model.", "running:detect", Job, _RUN | attached)
     app.add_typer(batch, name="batch")
+    app.add_typer(robustness, name="robustness")
 
 
 def _attachment_option(method: str) -> dict[str, Any]:

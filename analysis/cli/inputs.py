@@ -57,6 +57,12 @@ def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Stud
     return study, Analysis(method.name, settings, attachment)
 
 
+def read_paths(study: Study, job: Job) -> list[Path]:
+    """What a run must not replace."""
+    paths = [path for file in study.files for path in (file.path, file.labels, file.positions)]
+    return [path for path in (*paths, job.study) if path]
+
+
 def _with_bad(study: Study, words: str) -> Study:
     """`words` are those of one --bad."""
     recording, _, listed = words.rpartition(":")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.cli.console import caution_line, progress_bar, say
-from analysis.cli.inputs import plan
+from analysis.cli.inputs import plan, read_paths
 from analysis.cli.options import Job
 from analysis.core import cache
 from analysis.core.errors import UserError
@@ -18,20 +18,29 @@ from analysis.workflow.study import Analysis, Study
 CACHE_MEGABYTES = 400  # the tables and the report ask for some steps more than once
 
 
-def run(method: str, job: Job, figures: str | None, attachment: Path | None = None) -> None:
-    _run(*plan(method, job, attachment), job, figures, Study.recordings)
+def run(
+    method: str, job: Job, figures: str | None, figure_width: float, attachment: Path | None = None
+) -> None:
+    _run(*plan(method, job, attachment), job, figures, figure_width, Study.recordings)
 
 
-def train(job: Job, figures: str | None) -> None:
+def train(job: Job, figures: str | None, figure_width: float) -> None:
     study, analysis = plan("seizure", job, None)
-    _run(study, Analysis(analysis.method, analysis.settings), job, figures, Study.recordings)
+    _run(
+        study,
+        Analysis(analysis.method, analysis.settings),
+        job,
+        figures,
+        figure_width,
+        Study.recordings,
+    )
 
 
-def detect(job: Job, figures: str | None, attachment: Path | None) -> None:
+def detect(job: Job, figures: str | None, figure_width: float, attachment: Path | None) -> None:
     study, analysis = plan("seizure", job, attachment)
     if analysis.attachment is None:
         raise UserError("Detection needs --model FILE. Make one with `eeglens seizure train`.")
-    _run(study, analysis, job, figures, Study.sources, cached=False)
+    _run(study, analysis, job, figures, figure_width, Study.sources, cached=False)
 
 
 def _run(
@@ -39,6 +48,7 @@ def _run(
     analysis: Analysis,
     job: Job,
     figures: str | None,
+    figure_width: float,
     load: Callable[[Study], Sequence[Any]],
     cached: bool = True,
 ) -> None:
@@ -53,18 +63,13 @@ def _run(
         done = Run(study, analysis, result, data_folder=_data_folder(study))
         files = outputs.all_files(done, identify=job.identify)
         if figures:
-            files |= pictures.figure_files(result.charts(), figures)
-        write_run(files, job.out, inputs=_inputs(study, job))
+            files |= pictures.figure_files(result.charts(), figures, figure_width)
+        write_run(files, job.out, inputs=read_paths(study, job))
     for caution in sorted(result.cautions, key=lambda caution: caution.is_doubt):
         say(caution_line(caution))  # doubts come last, where the eye falls
     for number in result.headlines():
         print(f"{number.label}: {number}")
     say(f"Saved in {job.out}")
-
-
-def _inputs(study: Study, job: Job) -> list[Path]:
-    paths = [path for file in study.files for path in (file.path, file.labels, file.positions)]
-    return [path for path in (*paths, job.study) if path]
 
 
 def _data_folder(study: Study) -> Path | None:

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import is_dataclass
 from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
@@ -81,6 +82,17 @@ def resize(megabytes: float) -> None:
     """Set the cache's bound and drop what exceeds it. Zero turns it off."""
     _store.budget = int(megabytes * 2**20)
     _store.trim()
+
+
+@contextmanager
+def at_least(megabytes: float) -> Iterator[None]:
+    """Make room for work whose parts share steps, and give it back afterwards."""
+    before = _store.budget / 2**20
+    resize(max(before, megabytes))
+    try:
+        yield
+    finally:
+        resize(before)
 
 
 def drop_idle() -> None:

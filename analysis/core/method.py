@@ -67,5 +67,6 @@ class Method(Generic[S, R]):
     lesson: Lesson
     attachment: Attachment | None = None
     cleans: bool = False  # its result is a CleaningResult
+    plant: Callable[..., Recording] | None = None  # (recording, seed=): adds what it removes
     paper: str = ""  # as a text would name it: "Barua et al."
     references: tuple[str, ...] = ()  # that paper first

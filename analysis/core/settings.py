@@ -1,11 +1,12 @@
 """Settings declared once. Widgets, links, `--set`, TOML, sweeps and the docs read them here."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from analysis.core.errors import UserError
 
@@ -72,6 +73,17 @@ class Spec:
         if self.kind is tuple:
             return tuple(part.strip() for part in value.split(",") if part.strip())
         return 0 if self.zero and value.strip().lower() == self.zero else value.strip()
+
+    def checked(self, typed: object) -> Any:
+        """One value by itself, in the setting's type. Raises UserError."""
+        with suppress(ValidationError):
+            value: Any = TypeAdapter(self.kind).validate_python(self.from_text(typed))
+            if self.low is not None and self.high is not None:
+                if self.low <= value <= self.high and not 0 < value < self.smallest:
+                    return value
+            elif not self.choices or value in self.choices:
+                return value
+        raise UserError(f"The setting {self.name} must be {self.allowed}; got {typed!r}.")
 
 
 def setting(

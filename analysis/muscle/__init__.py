@@ -6,7 +6,7 @@ from analysis.muscle.pipeline import run
 from analysis.muscle.result import MuscleResult
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.separation import Separation, bss_cca, tdsep
-from analysis.simulate.muscle import example
+from analysis.simulate.muscle import add_bursts, example
 
 __all__ = ["METHOD", "MuscleResult", "MuscleSettings", "Separation", "bss_cca", "run", "tdsep"]
 
@@ -19,4 +19,5 @@ METHOD = Method(
     example=example,
     lesson=LESSON,
     cleans=True,
+    plant=add_bursts,
 )

@@ -9,7 +9,7 @@ from analysis.ocular.steps.builtin import builtin_library
 from analysis.ocular.steps.entropy import sample_entropy
 from analysis.ocular.steps.evaluation import evaluate
 from analysis.ocular.steps.library import CLASSES, Library, read_library
-from analysis.simulate.ocular import example
+from analysis.simulate.ocular import add_eye_artifacts, example
 
 __all__ = [
     "CLASSES",
@@ -40,4 +40,5 @@ METHOD = Method(
         read_library,
     ),
     cleans=True,
+    plant=add_eye_artifacts,
 )

@@ -22,3 +22,14 @@ def repeat_files(run: Run) -> Files:
 def all_files(run: Run, *, identify: bool = False) -> Files:
     report: Files = {REPORT: lambda: report_html(run).encode()}
     return repeat_files(run) | report | result_files(run.result, identify=identify)
+
+
+def robustness_files(run: Run) -> Files:
+    """The same files, for a run whose answer is its robustness."""
+    found = run.robustness
+    assert found
+    settings, extras = settings_toml(run.study, run.analysis, found.as_vary())
+    keywords = {"vary": found.as_vary(), "finding": found.asked}
+    script = analysis_script(run.study, run.analysis, run.data_folder, keywords)
+    files: Files = {SCRIPT: script.encode, SETTINGS: settings.encode, **extras}
+    return files | {REPORT: lambda: report_html(run).encode()} | result_files(found)

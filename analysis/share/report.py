@@ -1,6 +1,5 @@
 """One HTML file that opens offline."""
 
-import json
 import math
 import platform
 from collections.abc import Iterator
@@ -10,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import plotly.io
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
 from analysis.core.cautions import gather
 from analysis.core.progress import report
-from analysis.core.result import NOT_APPLICABLE, Chart, Result
+from analysis.core.result import NOT_APPLICABLE, Result
 from analysis.core.settings import Settings
 from analysis.core.text import count
 from analysis.preprocess import Preprocessing
+from analysis.share.pictures import figure_json
 from analysis.share.recipe import describe_file
 from analysis.share.run import Run
 from analysis.workflow.methods import NAMES, get_method
@@ -62,13 +61,6 @@ def report_html(run: Run) -> str:
         versions=versions(),
         plotly_js=get_plotlyjs(),
     )
-
-
-def figure_json(chart: Chart) -> dict[str, Any]:
-    """The figure on white paper. Under Streamlit its own template holds placeholder colours."""
-    figure = json.loads(chart.figure.to_json())
-    figure["layout"]["template"] = plotly.io.templates["plotly_white"].to_plotly_json()
-    return figure
 
 
 def methods_paragraph(study: Study, results: list[Result]) -> str:

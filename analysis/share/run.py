@@ -2,6 +2,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.core.result import Result
+from analysis.tuning.robustness import RobustnessResult
 from analysis.workflow.study import Analysis, Study
 
 
@@ -14,3 +15,4 @@ class Run:
     result: Result
     notes: str = ""  # the user's, for the report
     data_folder: Path | None = None  # where a script finds the files; else beside itself
+    robustness: RobustnessResult | None = None  # of this very analysis

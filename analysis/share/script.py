@@ -17,17 +17,28 @@ from analysis.workflow.study import Analysis, File, Study
 WIDTH = 96
 
 
-def analysis_script(study: Study, analysis: Analysis, data_folder: Path | None = None) -> str:
-    """The script looks for the recordings in `data_folder`, or else beside itself."""
+def analysis_script(
+    study: Study,
+    analysis: Analysis,
+    data_folder: Path | None = None,
+    robustness: Plain | None = None,
+) -> str:
+    """The script looks for the recordings in `data_folder`, or else beside itself.
+
+    With the keywords of a `robustness` run, it repeats that.
+    """
     writer = Writer()
     plain = writer.study(study)
     body = _files(study.files, plain["files"]) if study.files else _example(study, plain)
     if changed := study.preprocessing.differences(Preprocessing()):
         body += ["", f"preprocessing = {_call('Preprocessing', [], changed)}"]
         body += ["recordings = [preprocess(recording, preprocessing) for recording in recordings]"]
-    for done in plain["cleaning"]:
-        body += ["", *_run(done, "recordings", ".cleaned")]
-    body += ["", *_run(writer.analysis(analysis), "result")]
+    if robustness:
+        body += ["", *_robustness(writer.analysis(analysis), plain["cleaning"], robustness)]
+    else:
+        for done in plain["cleaning"]:
+            body += ["", *_run(done, "recordings", ".cleaned")]
+        body += ["", *_run(writer.analysis(analysis), "result")]
     body += ['print(save_result(result, "eeglens_results").read_text(encoding="utf-8"))']
 
     usage, places = "python analysis_script.py", []
@@ -38,6 +49,7 @@ def analysis_script(study: Study, analysis: Analysis, data_folder: Path | None =
     if any("HERE" in line for line in places + body):
         places.insert(0, "HERE = Path(__file__).parent")
     methods = {analysis.method, study.example, *(done.method for done in study.cleaning)} - {""}
+    methods |= {"robustness"} if robustness else set()
     code = "\n".join([*places, "", *body]).strip()
     heading = f'"""Repeats an EEG Lens analysis, into ./eeglens_results.\n\nUsage: {usage}\n"""'
     return "\n\n".join([heading, *_imports(code, methods), code]) + "\n"
@@ -71,15 +83,34 @@ def _example(study: Study, plain: Plain) -> list[str]:
 
 
 def _run(plain: Plain, target: str, suffix: str = "") -> list[str]:
-    method = get_method(plain["method"])
+    method, (settings, attachment) = get_method(plain["method"]), _settings_and_attachment(plain)
     arguments = ["recordings", "settings"]
-    if method.attachment and "attachment" in plain:
-        keyword, path = method.attachment.keyword, extra_path(plain["attachment"])
-        arguments.append(f"{keyword}={method.name}.read_{keyword}(HERE / {path!r})")
+    if method.attachment and attachment:
+        arguments.append(f"{method.attachment.keyword}={attachment}")
+    run = _call(f"{method.name}.run", arguments, {})
+    return [f"settings = {settings}", f"{target} = {run}{suffix}"]
+
+
+def _robustness(plain: Plain, cleaning: list[Plain], keywords: Plain) -> list[str]:
+    settings, attachment = _settings_and_attachment(plain)
+    arguments = [repr(plain["method"]), "recordings", "settings", "cleaning=cleaning"]
+    arguments += [f"attachment={attachment}"] if attachment else []
+    steps = [[repr(done["method"]), *map(str, _settings_and_attachment(done))] for done in cleaning]
     return [
-        f"settings = {_call(f'{method.name}.{method.settings.__name__}', [], plain['settings'])}",
-        f"{target} = {_call(f'{method.name}.run', arguments, {})}{suffix}",
+        *("cleaning = [", *(_indent(f"{_call('', step, {})},") for step in steps), "]"),
+        f"settings = {settings}",
+        f"result = {_call('robustness.run', arguments, keywords)}",
     ]
+
+
+def _settings_and_attachment(plain: Plain) -> tuple[str, str | None]:
+    """The code that makes each."""
+    method = get_method(plain["method"])
+    settings = _call(f"{method.name}.{method.settings.__name__}", [], plain["settings"])
+    if not (method.attachment and "attachment" in plain):
+        return settings, None
+    path = extra_path(plain["attachment"])
+    return settings, f"{method.name}.read_{method.attachment.keyword}(HERE / {path!r})"
 
 
 def _call(function: str, arguments: list[str], keywords: Mapping[str, Any]) -> str:

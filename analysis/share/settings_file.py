@@ -11,17 +11,19 @@ from analysis.core.errors import UserError
 from analysis.core.method import Saved
 from analysis.io.folders import Files
 from analysis.share.recipe import Plain, Reader, Writer
+from analysis.tuning.specifications import Vary
 from analysis.workflow.study import Analysis, File, Study
 
 VERSION = 1
 
 
-def settings_toml(study: Study, analysis: Analysis) -> tuple[str, Files]:
+def settings_toml(study: Study, analysis: Analysis, vary: Vary | None = None) -> tuple[str, Files]:
     """The text, and the files that belong beside it."""
     writer = Writer()
     plain = writer.analysis(analysis)
     document = {"format_version": VERSION, "method": plain.pop("method"), **plain.pop("settings")}
-    return tomli_w.dumps(document | plain | {"study": writer.study(study)}), writer.extras()
+    document |= plain | ({"vary": vary} if vary else {}) | {"study": writer.study(study)}
+    return tomli_w.dumps(document), writer.extras()
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class SavedSettings:
     study: Study  # without files: those are the command's to give
     files: list[Plain]
     extras: list[Path]
+    vary: Vary  # the choices of a robustness analysis
 
     def apply_to(self, files: tuple[File, ...]) -> Study:
         """The saved steps on these files. A file that was saved gets its edits back."""
@@ -80,5 +83,6 @@ def read_settings(path: Path, method: str) -> SavedSettings:
         plain = {"method": method, "settings": {}, "attachment": values.pop("attachment", None)}
         study = dict(values.pop("study", {}))
         files = list(study.pop("files", []))
+        vary = {name: list(chosen) for name, chosen in dict(values.pop("vary", {})).items()}
         attachment, steps = reader.analysis(plain).attachment, reader.study(study)
-    return SavedSettings(values, attachment, steps, files, extras)
+    return SavedSettings(values, attachment, steps, files, extras, vary)

@@ -10,22 +10,73 @@ from analysis.core.arrays import Array
 from analysis.core.result import Chart, Number
 from analysis.core.text import plotly_text
 from analysis.figures import heat_map
-from analysis.figures.style import BLUE, GREY, ORANGE, faded, figure, named_ticks
-from analysis.tuning.sweep import WIDE, Axis, Sweep
+from analysis.figures.style import BLUE, GREY, ORANGE, PALETTE, faded, figure, named_ticks
+from analysis.tuning.axes import WIDE, Axis
+from analysis.tuning.sweep import Sweep
+from analysis.tuning.trade import LEFT, LOST
+
+HARDLY = 0.05  # of a score: means that differ by less are much the same
+HARDLY_SHARE = 0.005  # likewise, of a score that is a percentage
 
 
 def sweep_chart(sweep: Sweep, scores: Array, score: Number, current: list[Any]) -> Chart:
     """`scores` are (repeats, values[, second values]); `current` is each axis's present value."""
-    way = f" {score.better.capitalize()} is better." if score.better else ""
-    title = f"{score.label} against {' and '.join(axis.spec.label for axis in sweep.axes)}"
-    over = f"{sweep.repeats} {sweep.spread}"
-    if len(sweep.axes) == 1:
-        spread = f"The line is the mean of {over}, and the band their range. " * (sweep.repeats > 1)
-        caption = f"{spread}The star is the best mean.{way} Click a point to use its value."
-        return Chart(title, _curve(sweep.axes[0], scores, score, current[0]), caption)
-    spread = f"Each cell is the mean of {over}, over their range. " * (sweep.repeats > 1)
-    caption = f"{spread}The frame marks the best mean.{way} Click a cell to use its values."
-    return Chart(title, _cells(sweep.axes, scores, score), caption)
+    title = f"{score.label} against {' and '.join(axis.label for axis in sweep.axes)}"
+    _, low, high = _summary(scores)
+    spreads, over = bool((high > low).any()), f"{sweep.repeats} {sweep.spread}"
+    best = f"marks the best mean: {score.better} is better. " * bool(best_point(scores, score))
+    if len(sweep.axes) > 1:
+        caption = f"Each cell is the mean of {over}, above their range. " * spreads
+        caption += f"The frame {best}" * bool(best)
+        drawing = _cells(sweep.axes, scores, score)
+    else:
+        shown = "the band their range" if sweep.axes[0].numeric else "small ones are single runs"
+        caption = f"Large points are means of {over}, and {shown}. " * spreads
+        caption += f"The star {best}" * bool(best)
+        drawing = _curve(sweep.axes[0], scores, score, current[0])
+    return Chart(title, drawing, caption.strip() or score.help, "Click a point to use its value.")
+
+
+def trade_chart(sweep: Sweep, left: Array, lost: Array, current: list[Any]) -> Chart:
+    """Each point's mean artifact left against its mean brain lost, joined along the first axis."""
+    first, *second = sweep.axes
+    x, y = (_summary(scores)[0].reshape(len(first.values), -1) for scores in (left, lost))
+    cells, data = np.arange(x.size).reshape(x.shape), []
+    for i, other in enumerate(second[0].values if second else [None]):
+        in_use = [[value, other][: len(current)] == current for value in first.values]
+        labels = [
+            first.text(v) + " (in use)" * on for v, on in zip(first.values, in_use, strict=True)
+        ]
+        data.append(
+            go.Scatter(
+                x=x[:, i],
+                y=y[:, i],
+                mode="lines+markers+text" if first.numeric else "markers+text",
+                name=plotly_text(f"{second[0].label}: {second[0].text(other)}" if second else ""),
+                text=[plotly_text(label) for label in labels],
+                textposition=[("top right", "bottom left")[n % 2] for n in range(len(labels))],
+                marker={"size": 12, "color": PALETTE[i % len(PALETTE)]},
+                unselected={"marker": {"opacity": 1}},
+                customdata=cells[:, i].tolist(),
+                hovertemplate="%{text}: %{x:.1%} left, %{y:.2%} lost<extra></extra>",
+                cliponaxis=False,
+            )
+        )
+    share = {"tickformat": "~%", "rangemode": "tozero"}
+    drawing = figure(data, LEFT, LOST, 380, xaxis=share, yaxis=share, showlegend=bool(second))
+    caption = "Shares of the planted artifact's and the true EEG's amplitude. Best is lower left."
+    return Chart(f"What {first.label} trades", drawing, caption, "Click a point to use its value.")
+
+
+def hardly_matters(scores: Array, score: Number) -> str:
+    """The score's range in words, where it is too narrow to choose by; else nothing."""
+    means = _summary(scores)[0]
+    if np.isnan(means).any() or means.size < 2:
+        return ""
+    slack = max(HARDLY * np.abs(means).max(), HARDLY_SHARE * ("%}" in score.format))
+    low, high = score.show(means.min()), score.show(means.max())
+    span = f"at {low}" if low == high else f"between {low} and {high}"
+    return f"{score.label} stays {span}" if np.ptp(means) <= slack else ""
 
 
 def best_point(scores: Array, score: Number) -> tuple[int, ...] | None:
@@ -48,7 +99,7 @@ def _curve(axis: Axis, scores: Array, score: Number, current: Any) -> go.Figure:
     mean, low, high = _summary(scores)
     x = np.array(axis.values if axis.numeric else range(len(axis.values)), dtype=float)
     known = np.isfinite(mean)
-    labels = [axis.spec.to_text(value) for value in axis.values]
+    labels = [axis.text(value) for value in axis.values]
     hover = [plotly_text(f"{at}: {score.show(y)}") for at, y in zip(labels, mean, strict=True)]
     data = [
         go.Scatter(
@@ -112,7 +163,7 @@ def _cells(axes: tuple[Axis, ...], scores: Array, score: Number) -> go.Figure:
     for cell in zip(*np.nonzero(np.isfinite(mean)), strict=True):
         spread = f"<br><sub>{score.show(low[cell])} – {score.show(high[cell])}</sub>"
         text[cell] = score.show(mean[cell]) + spread * (len(scores) > 1)
-    columns, rows = ([axis.spec.to_text(value) for value in axis.values] for axis in axes)
+    columns, rows = ([axis.text(value) for value in axis.values] for axis in axes)
     drawing = heat_map(
         mean,
         rows,

@@ -15,7 +15,9 @@ from analysis.core.recording import Recording
 from analysis.core.settings import Settings
 from analysis.io import StudyRow
 from analysis.tuning.comparison import Pin
-from analysis.tuning.sweep import Outcome, Sweep, Trial
+from analysis.tuning.findings import Seen
+from analysis.tuning.grid import Job
+from analysis.tuning.sweep import Scores
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, File, Study
 from dashboard import internals
@@ -33,18 +35,6 @@ class Awaited(NamedTuple):
 
 
 @dataclass
-class Sweeping:
-    """A sweep, and what it has found so far."""
-
-    sweep: Sweep
-    outcomes: dict[Trial, Outcome] = field(default_factory=dict)
-    running: bool = True
-
-    def left(self) -> list[Trial]:
-        return [trial for trial in self.sweep.trials() if trial not in self.outcomes]
-
-
-@dataclass
 class Workspace:
     visitor: str
     study: Study = field(default_factory=Study)
@@ -55,7 +45,8 @@ class Workspace:
     in_view: dict[str, str] = field(default_factory=dict)  # the tab that is open, by page
     choices: dict[str, Any] = field(default_factory=dict)  # of what is in view: JSON, by key
     tuned: str = next(iter(NAMES))  # the method on the Tune page
-    sweeps: dict[str, Sweeping] = field(default_factory=dict)  # by method
+    sweeps: dict[str, Job[Scores]] = field(default_factory=dict)  # by method
+    robustness: dict[str, Job[Seen]] = field(default_factory=dict)  # by method
     pins: dict[str, Pin] = field(default_factory=dict)  # by method
     lessons: dict[str, dict[str, str]] = field(default_factory=dict)  # as in a link, by slug
     lesson_link: dict[str, str] = field(default_factory=dict)  # of the lesson in view

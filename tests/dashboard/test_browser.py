@@ -107,17 +107,19 @@ def test_a_component_is_relabelled_or_overruled(browser, server):
 
 
 def test_a_sweep_runs_stops_and_hands_its_setting_on(browser, server):
-    page = visit(browser, f"{server.url}/tune", height=1300)
-    page.get_by_role("button", name="Stop", exact=True).last.wait_for(state="detached")
+    page = visit(browser, f"{server.url}/tune?tab=Sweep", height=1300)
+    page.get_by_role("button", name="stop Stop").last.wait_for(state="detached")
     settle(page)
     assert "optimistic" in text(page) and not faults(page)
     click_point(page, "tune-chart", 6 * 3 + 1)  # past each seed's own points
     assert "now uses Number of maps, k: 3" in text(page)
+    page.get_by_role("button", name="Values").click()
     page.get_by_role("spinbutton", name="Seeds").fill("20")
     page.get_by_role("spinbutton", name="Seeds").press("Enter")
     settle(page)
-    page.get_by_role("button", name="Run sweep").click()
-    page.get_by_role("button", name="Stop", exact=True).last.click()
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Start 120 runs").click()
+    page.get_by_role("button", name="stop Stop").last.click()
     settle(page)
     assert "of 120 runs" in text(page) and page.locator(".st-key-tune-chart .point").count()
     page.get_by_test_id("stTopNavLink").get_by_text("Microstates").click()

@@ -5,17 +5,18 @@ import pytest
 
 from analysis.core.result import Number
 from analysis.simulate import Simulation
+from analysis.tuning.axes import Setting, spaced, sweepable, usual_range
 from analysis.tuning.comparison import Pin, number_differences, setting_differences
 from analysis.tuning.figures import best_point, sweep_chart
-from analysis.tuning.sweep import Axis, Sweep, spaced, sweepable, usual_range
+from analysis.tuning.sweep import Sweep
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, Study
 from tests.samples import SMALL
 
 STUDY = Study(example="microstates", simulation=SMALL)
 ANALYSIS = Analysis("microstates", get_method("microstates").settings(n_restarts=5))
-K = Axis(ANALYSIS.settings.specs()["k"], (2, 4, 6))
-NOISE = Axis(Simulation.specs()["noise"], (0.5, 3.0), simulated=True)
+K = Setting(ANALYSIS.settings.specs()["k"], (2, 4, 6))
+NOISE = Setting(Simulation.specs()["noise"], (0.5, 3.0), simulated=True)
 
 
 def outcomes_of(sweep):
@@ -47,7 +48,7 @@ def test_the_spread_may_be_over_recordings(steps):
 
 
 def test_a_value_that_cannot_run_is_reported_and_the_others_stand(steps):
-    high_pass = Axis(ANALYSIS.settings.specs()["high_pass_hz"], (2.0, 90.0))
+    high_pass = Setting(ANALYSIS.settings.specs()["high_pass_hz"], (2.0, 90.0))
     good, bad = outcomes_of(Sweep(STUDY, ANALYSIS, (high_pass,), repeats=1)).values()
     assert good[0].defined and "high-pass" in bad.lower()
 
