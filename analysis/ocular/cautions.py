@@ -14,20 +14,43 @@ from analysis.core.text import count, listing
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.steps.check import Check
 from analysis.ocular.steps.components import Components
-from analysis.ocular.steps.features import FEATURES, live_directions, mended
+from analysis.ocular.steps.features import FEATURES, mended
 from analysis.ocular.steps.ica import SAMPLES_A_WEIGHT
 from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.removal import Removal
+from analysis.ocular.steps.retrieval import Vote
 
 MOST_LEFT = 0.3  # of a blink's height
 FEW_CHANNELS = 8
 _SEIZURE = re.compile(r"(?i)\b(seiz|sz\b|sz_|ictal)")
 # These settings say what is cleaned or shown, and not how well.
-_NOT_TO_BLAME = ("add_artifacts", "added_size", "corrections", "n_clusters", "seed")
+_NOT_TO_BLAME = (
+    "add_artifacts",
+    "added_size",
+    "corrections",
+    "n_clusters",
+    "seed",
+    "spare_rhythms",
+)
 
 
-def about_blinks(
-    name: str, check: Check, settings: OcularSettings, own_library: bool
+def about_recording(
+    components: Components,
+    vote: Vote,
+    removal: Removal,
+    check: Check,
+    settings: OcularSettings,
+    own_library: bool,
 ) -> Iterator[Caution]:
+    way_out = _way_out(settings, own_library, bool(removal.rhythms))
+    yield from _about_blinks(components.recording.name, check, *way_out)
+    yield from _about_spans(components, removal, settings)
+    if components.feature_set == "extended":
+        yield from _about_electrodes(components, vote.classes)
+    yield from _about_ica(components, settings)
+
+
+def _about_blinks(name: str, check: Check, advice: str, remedy: Remedy | None) -> Iterator[Caution]:
     """What the independent check found, or why it could not look."""
     if check.n_blinks is None:
         yield doubt(
@@ -39,7 +62,6 @@ def about_blinks(
     elif check.left is None:
         yield note("The check of eye cleaning found no clear blinks, so had none to measure.", name)
     elif check.left > MOST_LEFT:
-        advice, remedy = _way_out(settings, own_library)
         yield doubt(
             f"Eye cleaning left {check.left:.0%} of the height of "
             f"{count(check.n_blinks, 'blink')} at {check.channel}. {advice}",
@@ -48,7 +70,9 @@ def about_blinks(
         )
 
 
-def _way_out(settings: OcularSettings, own_library: bool) -> tuple[str, Remedy | None]:
+def _way_out(
+    settings: OcularSettings, own_library: bool, spared: bool
+) -> tuple[str, Remedy | None]:
     kept = (*_NOT_TO_BLAME, *("features", "working_rate_hz") * own_library)
     usual = {k: v for k, v in OcularSettings().differences(settings).items() if k not in kept}
     library = " The case library may not suit it: try the built-in one." * own_library
@@ -56,6 +80,9 @@ def _way_out(settings: OcularSettings, own_library: bool) -> tuple[str, Remedy |
         labels = listing(f'"{settings.specs()[name].label}"' for name in usual)
         remedy = Remedy("Use the recommended settings", usual)
         return f"Try the recommended {labels}.{library}", remedy
+    if spared:
+        remedy = Remedy("Remove rhythms too", {"spare_rhythms": False})
+        return f'If they are blinks, and no discharge, turn off "Spare rhythms".{library}', remedy
     return (
         "Mark any faulty frontal electrode as bad, or find the blinks' components under "
         f'"Decisions" and relabel them.{library}',
@@ -63,28 +90,42 @@ def _way_out(settings: OcularSettings, own_library: bool) -> tuple[str, Remedy |
     )
 
 
-def about_recording(
-    components: Components, classes: Array, events: Sequence[Annotation]
-) -> Iterator[Caution]:
-    recording, working = components.recording, components.decomposition.working
-    name = recording.name
+def _about_spans(components: Components, removal: Removal, s: OcularSettings) -> Iterator[Caution]:
+    recording, name = components.recording, components.recording.name
     spans = [*recording.annotations, *(recording.labels or ())]
     spans.append(Annotation(0, recording.duration, recording.condition))
-    if events and any(_SEIZURE.search(span.description) for span in spans):
-        yield doubt(
-            "A seizure is marked. Its slow frontal rhythms can be taken for the eyes, and removed "
-            "with them: check what went during the seizure.",
-            name,
-        )
-    if components.feature_set == "extended":
-        yield from _about_electrodes(components, classes)
-    if bursts := working.bursts:
-        times = listing((f"{burst.onset:.1f}–{burst.end:.1f} s" for burst in bursts), 4)
+    if removal.events and any(_SEIZURE.search(span.description) for span in spans):
+        if s.spare_rhythms and s.removal == "where it occurs":
+            yield note(
+                "A seizure is marked. Its rhythms are spared, but a lone frontal wave can be taken "
+                "for a blink: check what went during the seizure.",
+                name,
+            )
+        else:
+            yield doubt(
+                "A seizure is marked. Its slow frontal rhythms can be taken for the eyes, and "
+                'removed with them. Set "Removal" to where it occurs, with "Spare rhythms".',
+                name,
+                remedy=Remedy(
+                    "Spare rhythms", {"removal": "where it occurs", "spare_rhythms": True}
+                ),
+            )
+    if rhythms := removal.rhythms:
         yield note(
-            f"{count(len(bursts), 'huge burst')} ({times}) stayed out of the analysis, and in the "
-            "output unchanged.",
+            f"{count(len(rhythms), 'run')} of frontal waves ({_times(rhythms)}) resembled the "
+            'eyes, but stayed in as a rhythm. For eyelid flutter, turn off "Spare rhythms".',
             name,
         )
+    if bursts := components.decomposition.working.bursts:
+        yield note(
+            f"{count(len(bursts), 'huge burst')} ({_times(bursts)}) stayed out of the analysis, "
+            "and in the output unchanged.",
+            name,
+        )
+
+
+def _times(spans: Sequence[Annotation]) -> str:
+    return listing((f"{span.onset:.1f}–{span.end:.1f} s" for span in spans), 4)
 
 
 def _about_electrodes(components: Components, classes: Array) -> Iterator[Caution]:
@@ -100,7 +141,7 @@ def _about_electrodes(components: Components, classes: Array) -> Iterator[Cautio
             "slow brain activity is more easily taken for the eyes.",
             name,
         )
-    where = live_directions(decomposition.working)
+    where = decomposition.working.directions
     faulty = ~placed(where)
     if (blinks := (classes == CLASSES.index("blink")).sum(axis=0)).any():
         blink = decomposition.maps(0)[[blinks.argmax()]]
@@ -115,13 +156,13 @@ def _about_electrodes(components: Components, classes: Array) -> Iterator[Cautio
         )
 
 
-def about_ica(components: Components, settings: OcularSettings) -> Iterator[Caution]:
+def _about_ica(components: Components, settings: OcularSettings) -> Iterator[Caution]:
     decomposition, name = components.decomposition, components.recording.name
     n_channels = len(components.recording.indices())
     if decomposition.rank < n_channels:
         yield note(
             f"The {n_channels} EEG channels have rank {decomposition.rank} (an average reference, "
-            "or a flat or copied channel), so ICA takes no more components than that.",
+            "or a flat, copied or interpolated channel), so ICA takes no more components.",
             name,
         )
     if decomposition.samples_a_weight < SAMPLES_A_WEIGHT:

@@ -1,13 +1,11 @@
 """ICA, features, retrieval and removal, from recordings to a result."""
 
-from typing import Any
-
 from analysis.core.cache import step
 from analysis.core.cautions import gather, inherited
 from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.io import as_recordings
-from analysis.ocular.cautions import about_analysis, about_blinks, about_ica, about_recording
+from analysis.ocular.cautions import about_analysis, about_recording
 from analysis.ocular.result import OcularResult
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.steps.builtin import builtin_library
@@ -15,15 +13,13 @@ from analysis.ocular.steps.check import check
 from analysis.ocular.steps.components import find_components
 from analysis.ocular.steps.corrections import retain
 from analysis.ocular.steps.library import Library
-from analysis.ocular.steps.removal import remove
+from analysis.ocular.steps.removal import remove_epochs, remove_events
 from analysis.ocular.steps.retrieval import retrieve, vote
-from analysis.simulate.ocular import add_eye_artifacts
-
-_planted = step(add_eye_artifacts)
+from analysis.ocular.truth import with_eye_artifacts
 
 
 def run(
-    recordings: Any, settings: OcularSettings | None = None, *, library: Library | None = None
+    recordings: object, settings: OcularSettings | None = None, *, library: Library | None = None
 ) -> OcularResult:
     """Classify and remove the eye artifacts of recordings or MNE Raw objects.
 
@@ -35,39 +31,44 @@ def run(
 
 
 @step
-def _run(
-    recordings: tuple[Recording, ...], settings: OcularSettings, library: Library | None
-) -> OcularResult:
-    s = settings
-    if library is not None:
-        library.check(s.features, s.working_rate_hz)
-    if s.add_artifacts != "off":
-        recordings = tuple(
-            _planted(one, task=s.add_artifacts, size=s.added_size, seed=s.seed + index)
-            for index, one in enumerate(recordings)
-        )
+def _run(recordings: tuple[Recording, ...], s: OcularSettings, own: Library | None) -> OcularResult:
+    if own is not None:
+        own.check(s.features, s.working_rate_hz)
+    recordings = tuple(with_eye_artifacts(one, s, index) for index, one in enumerate(recordings))
+
+    # Split each recording by ICA, and describe each component in each epoch.
     measured = tuple(find_components(recording, s) for recording in recordings)
-    base = builtin_library(s) if library is None else library
-    cases, unfit = retain(base, s.corrections, measured) if s.corrections else (base, 0)
-    votes = tuple(vote(retrieve(one.features, cases), cases, s.neighbours) for one in measured)
-    local = s.removal == "where it occurs"
+
+    # Retain the user's corrections as cases. Retrieve the nearest, and reuse their classes.
+    library, n_unfit = retain(builtin_library(s) if own is None else own, s.corrections, measured)
+    votes = tuple(vote(retrieve(one.features, library), library, s.neighbours) for one in measured)
+
+    # Subtract the ocular components.
     removals = [
-        remove(one, decided.classes, local, s.threshold, s.artifact_below_hz)
+        remove_epochs(one, decided.classes)
+        if s.removal == "whole epochs"
+        else remove_events(one, decided, s.threshold, s.artifact_below_hz, s.spare_rhythms)
         for one, decided in zip(measured, votes, strict=True)
     ]
-    checks = tuple(map(check, recordings, (removal.cleaned for removal in removals)))
-    found = [inherited(recordings), [*about_analysis(cases, unfit, s)]]
-    for one, decided, removal, left in zip(measured, votes, removals, checks, strict=True):
-        found.append([*about_blinks(one.recording.name, left, s, library is not None)])
-        found.append([*about_recording(one, decided.classes, removal.events), *about_ica(one, s)])
+    cleaned = tuple(removal.cleaned for removal in removals)
+
+    # Measure what is left of the blinks, by other means.
+    checks = tuple(map(check, recordings, cleaned))
+
+    each = zip(measured, votes, removals, checks, strict=True)
     return OcularResult(
         settings=s,
-        cautions=gather(*found),
+        cautions=gather(
+            inherited(recordings),
+            about_analysis(library, n_unfit, s),
+            *(about_recording(*parts, s, own is not None) for parts in each),
+        ),
         originals=recordings,
-        cleaned=tuple(removal.cleaned for removal in removals),
+        cleaned=cleaned,
         events=tuple(removal.events for removal in removals),
+        rhythms=tuple(removal.rhythms for removal in removals),
         components=measured,
         votes=votes,
-        library=cases,
+        library=library,
         checks=checks,
     )

@@ -62,7 +62,9 @@ def _where(s: OcularSettings) -> str:
     if s.removal == "whole epochs":
         return "throughout the epochs in which they were ocular"
     band = f", and only below {s.artifact_below_hz:g} Hz" * bool(s.artifact_below_hz)
+    rhythms = ". Waves that did not stand out from those around them were kept as brain rhythms"
+    rhythms *= s.spare_rhythms
     return (
         f"only around peaks over {s.threshold:g} times the RMS of their quiet stretches{band}, "
-        "with their scalp maps refitted to each event by ridge regression"
+        f"with their scalp maps refitted to each event by ridge regression{rhythms}"
     )

@@ -26,7 +26,7 @@ from analysis.ocular.steps.evaluation import SCHEMES, TRUTH, Evaluation, evaluat
 from analysis.ocular.steps.features import FEATURES
 from analysis.ocular.steps.library import CLASSES, Library
 from analysis.ocular.steps.retrieval import Vote
-from analysis.ocular.truth import ERROR_ABOVE_HZ, true_errors
+from analysis.ocular.truth import ERROR_ABOVE_HZ, eye_errors
 
 NAMINGS = ("vote", "cluster", "truth")
 
@@ -39,6 +39,7 @@ class OcularResult(CleaningResult):
     components: tuple[Components, ...]
     votes: tuple[Vote, ...]
     events: tuple[tuple[Annotation, ...], ...]  # where something was removed, by class
+    rhythms: tuple[tuple[Annotation, ...], ...]  # called ocular, but left in as brain activity
     library: Library  # the one that decided, with the corrections in it
     checks: tuple[Check, ...]  # what is left of the blinks, by other means
 
@@ -114,7 +115,7 @@ class OcularResult(CleaningResult):
     @cached_property
     def errors(self) -> tuple[float | None, float | None]:
         """The true error before and after cleaning, where eye activity was planted."""
-        return true_errors(self.originals, self.cleaned)
+        return eye_errors(self.originals, self.cleaned)
 
     @cached_property
     def ocular_share(self) -> float:
@@ -250,7 +251,7 @@ class OcularResult(CleaningResult):
         charts = [
             self.main_chart(),
             figures.component_maps(one, vote.classes, epoch),
-            figures.class_grid(one, vote, self.library),
+            figures.class_grid(one, vote),
             *figures.explanation(one, vote, self.library, epoch, component),
             figures.epoch_dendrogram(one, vote.classes, epoch, self.settings.n_clusters),
             figures.feature_distributions(self.library),

@@ -53,6 +53,14 @@ class OcularSettings(Settings):
         group=MAIN,
     )
 
+    spare_rhythms: bool = setting(
+        True,
+        "Spare rhythms",
+        "Leave an ocular component in while it holds a run of waves, as frontal delta and "
+        "seizures do. Turn off to remove eyelid flutter that never pauses.",
+        group=MAIN,
+    )
+
     ica: Literal["recording", "epoch"] = setting(
         "recording",
         "One ICA for each",
@@ -137,6 +145,12 @@ class OcularSettings(Settings):
         group="Test",
     )
 
+    revision: Literal["0.2.0", "0.1.0"] = setting(
+        "0.2.0",
+        "Revision",
+        "0.1.0 repeats that release, with its built-in library, its epochs, its shorter ICA and "
+        "its wider margins around each event.",
+    )
     seed: int = seed_setting()
     corrections: tuple[str, ...] = setting(
         (),
@@ -145,6 +159,7 @@ class OcularSettings(Settings):
         group=HIDDEN,
     )
 
+    added: ClassVar = {"spare_rhythms": False, "revision": "0.1.0"}
     paper: ClassVar = {
         "neighbours": 1,
         "n_clusters": 2,
@@ -157,6 +172,7 @@ class OcularSettings(Settings):
         "working_rate_hz": 256,
         "high_pass_hz": 0.0,
         "low_pass_hz": 0.0,
+        **added,
     }
 
     def check(self) -> None:

@@ -1,22 +1,26 @@
-"""The true classes and the true error, where the eye activity was planted."""
+"""Plant eye activity in a recording, and score the classes and the cleaning against it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.cleaning import true_errors
 from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.recording import Recording
-from analysis.measures.scores import ratio
+from analysis.ocular.settings import OcularSettings
 from analysis.ocular.steps.ica import Decomposition
-from analysis.preprocess import filter_signals
-from analysis.simulate.ocular import KINDS
+from analysis.simulate.ocular import KINDS, add_eye_artifacts
 
 ERROR_ABOVE_HZ = 0.5  # so that an amplifier's offset and drift do not pass for signal
 
 
-def is_planted(recording: Recording) -> bool:
-    return recording.truth is not None and any(kind in recording.truth.artifacts for kind in KINDS)
+def with_eye_artifacts(recording: Recording, s: OcularSettings, index: int) -> Recording:
+    """With the simulated eye activity that the settings ask for. Each `index` gets another draw."""
+    if s.add_artifacts == "off":
+        return recording
+    plant = step(add_eye_artifacts)
+    return plant(recording, task=s.add_artifacts, size=s.added_size, seed=s.seed + index)
 
 
 @step
@@ -26,13 +30,12 @@ def true_classes(recording: Recording, decomposition: Decomposition) -> Array | 
     A component is ocular in an epoch when planted eye activity gives it more variance than all
     else does. Its class is then the kind that gives the most.
     """
-    if not (recording.truth and is_planted(recording)):
+    artifacts = recording.truth.artifacts if recording.truth else {}
+    if artifacts.keys().isdisjoint(KINDS):
         return None
     working = decomposition.working
-    rows = [recording.names.index(name) for name in working.source.names[: len(working.eeg)]]
-    artifacts = recording.truth.artifacts
     planted = [
-        working.like(artifacts[kind][rows]) if kind in artifacts else np.zeros_like(working.eeg)
+        working.like(artifacts[kind]) if kind in artifacts else np.zeros_like(working.eeg)
         for kind in KINDS
     ]
     classes = np.zeros(decomposition.shape, dtype=np.int8)
@@ -44,22 +47,9 @@ def true_classes(recording: Recording, decomposition: Decomposition) -> Array | 
     return classes
 
 
-def true_errors(
+def eye_errors(
     originals: Sequence[Recording], cleaned: Sequence[Recording]
 ) -> tuple[float | None, float | None]:
-    """‖signal − truth‖ / ‖truth‖ before and after cleaning, pooled over the recordings.
-
-    The truth is the input without its planted eye activity; other artifacts are not this
-    method's to remove.
-    """
-    squares = np.zeros(3)
-    for before, after in zip(originals, cleaned, strict=True):
-        if before.truth and is_planted(before):
-            rows = before.indices()
-            planted = np.sum([x[rows] for k, x in before.truth.artifacts.items() if k in KINDS], 0)
-            truth = before.data[rows] - planted
-            for i, signals in enumerate((planted, after.data[rows] - truth, truth)):
-                fast = filter_signals(signals, before.sfreq, ERROR_ABOVE_HZ, pieces=before.pieces)
-                squares[i] += np.square(fast[:, ~before.bad_mask]).sum()
-    untouched, left, size = np.sqrt(squares)
-    return ratio(untouched, size), ratio(left, size)
+    """‖signal − truth‖ / ‖truth‖ before and after cleaning, pooled over the recordings."""
+    errors = true_errors(originals, cleaned, KINDS, above_hz=ERROR_ABOVE_HZ)
+    return (errors.untouched, errors.overall) if errors else (None, None)

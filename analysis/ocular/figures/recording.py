@@ -12,7 +12,7 @@ from analysis.figures.style import GREY, colours, figure, named_ticks
 from analysis.ocular.steps.clusters import cluster, cluster_name
 from analysis.ocular.steps.components import Components
 from analysis.ocular.steps.features import ACTIVITY
-from analysis.ocular.steps.library import CLASSES, Library
+from analysis.ocular.steps.library import CLASSES
 from analysis.ocular.steps.retrieval import Vote
 
 VIEW_S = 10
@@ -97,7 +97,6 @@ def epoch_sources(components: Components, classes: Array, epoch: int) -> Chart:
 def class_grid(
     components: Components,
     vote: Vote,
-    library: Library,
     first: int = 0,
     selected: tuple[int, int] | None = None,
 ) -> Chart:
@@ -132,9 +131,8 @@ def class_grid(
         wrong = vote.classes != components.truth
         line = {"width": 2, "color": "#30343A"}
         data.append(marks(wrong, "not the true class", symbol="x-thin", size=size / 2, line=line))
-    named = library.from_user[vote.cases[..., 0]] & (vote.distances[..., 0] < 1e-5)
     ring = {"width": 1.5, "color": "#30343A"}
-    data.append(marks(named, "named by you", size=size / 2, color="white", line=ring))
+    data.append(marks(vote.by_user, "named by you", size=size / 2, color="white", line=ring))
     shapes = []
     if selected:
         x, y = selected

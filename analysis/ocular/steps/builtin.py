@@ -25,17 +25,18 @@ RARE = (CLASSES.index("eye movement"), CLASSES.index("saccade"))  # every such c
 
 def builtin_library(settings: OcularSettings | None = None) -> Library:
     """The simulated library for these settings' features, working rate and kind of ICA."""
-    settings = settings or OcularSettings()
-    return _library(settings.features, settings.working_rate_hz, settings.ica)
+    s = settings or OcularSettings()
+    return _library(s.features, s.working_rate_hz, s.ica, s.revision)
 
 
 @lru_cache(maxsize=8)
-def _library(features: str, working_rate_hz: int, ica: str) -> Library:
+def _library(features: str, working_rate_hz: int, ica: str, revision: str) -> Library:
     preset = "paper" if ica == "epoch" else "recommended"
-    settings = OcularSettings.preset(preset, features=features, working_rate_hz=working_rate_hz)
-    if settings == OcularSettings.preset(preset):
-        return read_library(FOLDER / f"{preset}.eeglens")
-    return simulate_library(settings, N_ON_DEMAND)
+    usual = OcularSettings.preset(preset, revision=revision)
+    if (settings := usual.replace(features=features, working_rate_hz=working_rate_hz)) != usual:
+        return simulate_library(settings, N_ON_DEMAND)
+    as_released = FOLDER / f"{preset}-{revision}.eeglens"  # kept where it has changed since
+    return read_library(as_released if as_released.exists() else FOLDER / f"{preset}.eeglens")
 
 
 def simulate_library(settings: OcularSettings, n_recordings: int = N_SHIPPED) -> Library:

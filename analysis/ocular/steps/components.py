@@ -13,7 +13,7 @@ from analysis.ocular.settings import OcularSettings
 from analysis.ocular.steps.features import describe
 from analysis.ocular.steps.ica import Decomposition, decompose
 from analysis.ocular.steps.library import MAP_POINTS, NAMED_BY, TRACE_POINTS, Library
-from analysis.ocular.steps.prepare import working_copy
+from analysis.ocular.steps.prepare import prepare
 from analysis.ocular.truth import true_classes
 from analysis.simulate.head import cap
 
@@ -66,7 +66,8 @@ def find_components(recording: Recording, settings: OcularSettings) -> Component
     """Filter, cut into epochs, run ICA and measure each component."""
     s = settings
     band = (s.high_pass_hz, s.low_pass_hz) if s.filter else None
-    working = working_copy(recording, float(s.working_rate_hz), band, s.epoch_s, s.skip_bursts)
+    sfreq, legacy = float(s.working_rate_hz), s.revision == "0.1.0"
+    working = prepare(recording, sfreq, band, s.epoch_s, s.skip_bursts, legacy)
     decomposition = decompose(working, s.ica, s.algorithm, s.n_components, s.seed)
     return _measured(recording, decomposition, s.features)
 

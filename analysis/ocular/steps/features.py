@@ -10,7 +10,6 @@ from analysis.core.electrodes import placed
 from analysis.core.progress import track
 from analysis.ocular.steps.entropy import sample_entropy
 from analysis.ocular.steps.ica import Decomposition
-from analysis.ocular.steps.prepare import Working
 from analysis.simulate.ocular import eye_fields
 
 _PAPER = (
@@ -46,7 +45,6 @@ WEIGHTS = {"eye-field misfit": 8.0}
 ACTIVITY = 3  # its column in both sets
 LOW_HZ, SLOW_HZ, EYE_HZ = 4.0, 1.2, 8.0
 FEWEST_TO_FIT = 8  # electrodes; three fields fit almost any map of fewer
-DEAD = 0.15  # of the median channel's size
 BLAME = 0.6  # of a map's squared misfit: an electrode that causes more is taken to be faulty
 MOST_LEVERAGE = 0.8  # beyond it, the other electrodes say too little about this one
 BINS = 8  # of each signal, for mutual information
@@ -64,7 +62,7 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
     typical = [working.eeg[:, start:stop].var(axis=1) for start, stop in working.epochs]
     background = np.median(np.extract(np.array(typical) > 0, typical))
     eyes = copy.data[eye_rows(copy)]
-    where = live_directions(working)
+    where = working.directions
     tables, variances = [], []
     for epoch in track(range(len(working.epochs)), f"Measuring the components of {copy.name}"):
         sources, maps = decomposition.sources(epoch), decomposition.maps(epoch)
@@ -79,7 +77,7 @@ def describe(decomposition: Decomposition, feature_set: str) -> Array:
             columns = _paper_features(z, activity)
             if feature_set == "extended":
                 columns[2], columns[3] = np.log10(columns[2] + 3), np.log10(activity)
-                whole = mended(maps[live], where)
+                whole = maps[live] if working.legacy else mended(maps[live], where)
                 columns += [
                     *scalp_features(whole, where),
                     eye_misfit(whole, where),
@@ -156,13 +154,6 @@ def focality(maps: Array) -> Array:
     """1 for a map on one channel alone, 0 where a second channel matches the strongest."""
     sizes = np.sort(np.abs(maps - np.median(maps, axis=1, keepdims=True)), axis=1)
     return 1 - sizes[:, -2] / (sizes[:, -1] + 1e-300)
-
-
-def live_directions(working: Working) -> Array:
-    """(channels, 3), NaN where the position is unknown or the electrode is dead."""
-    copy, sizes = working.recording, working.eeg.std(axis=1, keepdims=True)
-    where = copy.directions[copy.indices()]
-    return np.where(sizes > DEAD * np.median(sizes), where, np.nan)
 
 
 def mended(maps: Array, where: Array) -> Array:

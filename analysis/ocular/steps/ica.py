@@ -17,7 +17,8 @@ SAMPLES_A_WEIGHT = 10  # n components have n² weights to learn
 MAX_FIT_SAMPLES = 20_000
 BLOCK = 100  # samples are drawn in runs, which keeps their slowness
 MAX_ITERATIONS = 60
-TOLERANCE = 0.7  # of the gradient, over √samples. Stopped sooner, Picard leaves blinks split.
+# Of the gradient, over √samples. Stopped sooner, Picard leaves blinks split.
+TOLERANCE, LEGACY_TOLERANCE = 0.7, 2.0
 SLOW_LAG = 4  # samples
 
 
@@ -59,10 +60,7 @@ def decompose(
     eeg, name = working.eeg, working.source.name
     epochs = [np.arange(start, stop) for start, stop in working.epochs]
     everything = np.concatenate(epochs)
-    blocks = np.split(everything, range(BLOCK, len(everything), BLOCK))
-    drawn = np.concatenate(
-        [blocks[i] for i in subsample(len(blocks), MAX_FIT_SAMPLES // BLOCK, seed)]
-    )
+    drawn = _draw(everything, seed, working.legacy)
     rank = len(whitening(np.cov(eeg[:, drawn]))[0])
     if rank < 2:
         raise UserError(
@@ -73,22 +71,34 @@ def decompose(
     n_samples = recorded * (np.median([*map(len, epochs)]) if scope == "epoch" else len(everything))
     supported = int(np.clip(np.sqrt(n_samples / SAMPLES_A_WEIGHT), 2, AUTO_MOST))
     n = min(n_components or supported, rank)
+    tolerance = LEGACY_TOLERANCE if working.legacy else TOLERANCE
     fits = [
-        _fit(eeg[:, samples], n, algorithm, seed)
+        _fit(eeg[:, samples], n, algorithm, tolerance, seed)
         for samples in track(epochs if scope == "epoch" else [drawn], f"Fitting ICA to {name}")
     ]
     unmixing, mixing = map(np.array, zip(*fits, strict=True))
     return Decomposition(working, unmixing, mixing, rank, float(n_samples / n**2))
 
 
-def _fit(signals: Array, n: int, algorithm: str, seed: int) -> tuple[Array, Array]:
+def _draw(samples: Array, seed: int, legacy: bool) -> Array:
+    """Runs of these samples. Each run's lot goes by its time, so a bad span changes no other's."""
+    most = MAX_FIT_SAMPLES // BLOCK
+    run = (np.arange(len(samples)) if legacy else samples) // BLOCK
+    present, lots = np.unique(run), np.random.default_rng(seed).random(run[-1] + 1)
+    chosen = subsample(len(present), most, seed) if legacy else lots[present].argsort()[:most]
+    return samples[np.isin(run, present[chosen])]
+
+
+def _fit(
+    signals: Array, n: int, algorithm: str, tolerance: float, seed: int
+) -> tuple[Array, Array]:
     """Unmixing (n, channels) and mixing (channels, n), with zeros beyond the signals' rank."""
     unmixing, mixing = np.zeros((n, len(signals))), np.zeros((len(signals), n))
     signals = signals - signals.mean(axis=1, keepdims=True)
     whiten, colour = whitening(signals @ signals.T / signals.shape[1], n)
     if not (rank := len(whiten)):
         return unmixing, mixing
-    separating = _separate(whiten @ signals, algorithm, seed) if rank > 1 else np.eye(1)
+    separating = _separate(whiten @ signals, algorithm, tolerance, seed) if rank > 1 else np.eye(1)
     separating = separating / np.linalg.norm(separating, axis=1, keepdims=True)
     maps = colour @ np.linalg.inv(separating)
     order = np.argsort(-(maps**2).sum(axis=0))
@@ -98,7 +108,7 @@ def _fit(signals: Array, n: int, algorithm: str, seed: int) -> tuple[Array, Arra
     return unmixing, mixing
 
 
-def _separate(white: Array, algorithm: str, seed: int) -> Array:
+def _separate(white: Array, algorithm: str, tolerance: float, seed: int) -> Array:
     """The square matrix that makes white (rank, samples) as independent as it can."""
     from picard import picard
     from sklearn.decomposition import fastica
@@ -117,7 +127,7 @@ def _separate(white: Array, algorithm: str, seed: int) -> Array:
             extended=True,
             w_init=_by_slowness(white),
             max_iter=MAX_ITERATIONS,
-            tol=TOLERANCE / np.sqrt(white.shape[1]),
+            tol=tolerance / np.sqrt(white.shape[1]),
         )[1]
 
 

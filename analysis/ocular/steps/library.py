@@ -22,7 +22,7 @@ TRACE_POINTS, MAP_POINTS = 120, 19
 KIND, VERSION = "case library", 1
 
 # What is kept of each case. Sketches are for people to look at; retrieval never reads them.
-_COLUMNS: dict[str, Any] = {
+_COLUMNS: dict[str, type] = {
     "features": np.float32,
     "classes": np.int8,
     "named_by": np.int8,

@@ -1,176 +1,208 @@
-"""Subtract the components that were called ocular."""
+"""Subtract the components that were called ocular, an event at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import signal
 
-from analysis.cleaning import smooth_gate, subtract
-from analysis.core.arrays import Array, merge_spans, runs, window_means
+from analysis.cleaning import subtract
+from analysis.core.arrays import Array, blocks, merge_spans, runs
 from analysis.core.cache import step
 from analysis.core.recording import Annotation, Recording
 from analysis.ocular.steps.components import Components
+from analysis.ocular.steps.events import SLOWEST_HZ, background, find_events, rhythm_level
 from analysis.ocular.steps.ica import Decomposition
 from analysis.ocular.steps.library import CLASSES
+from analysis.ocular.steps.prepare import Working
+from analysis.ocular.steps.retrieval import Vote
 from analysis.preprocess import filter_signals
 from analysis.simulate.ocular import KINDS
 
-SLOWEST_HZ = 0.5  # a component's size is judged above this, so that drift does not count
-QUIET_WINDOW_S, QUIET_QUANTILE = 1.0, 0.15
-SPILL_S = 0.5  # an event may run on this far into an epoch that was called EEG
-EDGE_S = 0.5
-MARK_S = 0.15  # an event is listed this far around its peak
-BASELINE_S = 2.0
-CAP = 1.5  # times the other EEG
 PRIOR_S = 8.0  # ICA's own map counts as this much signal when it is refitted to an event
-FOOT = 0.35  # of the threshold: an event reaches down to this
+SETTLING_S = 5.0  # of the high-pass at SLOWEST_HZ
+CONTEXT_S = 0.5  # on each side of an event, when it is looked for in the EEG
+RHYTHM_GAP_S, SHORTEST_RHYTHM_S = 1.0, 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Removal:
     cleaned: Recording
     events: tuple[Annotation, ...]  # where something was removed, by class
+    rhythms: tuple[Annotation, ...] = ()  # called ocular and large, but left in
+
+
+class _Artifact(NamedTuple):
+    """One event on the scalp is `maps @ courses`."""
+
+    start: int
+    maps: Array  # (channels, components)
+    courses: Array  # (components, samples)
+    named: Array  # likewise: the class of the samples that are listed
 
 
 @step
-def remove(
-    components: Components, classes: Array, local: bool, threshold: float, below_hz: float
-) -> Removal:
-    """The input minus the ocular components' back-projection, at the input's own rate.
-
-    `local` takes a component only where it exceeds `threshold`, and only below `below_hz`.
-    """
-    recording, decomposition = components.recording, components.decomposition
+def remove_epochs(components: Components, classes: Array) -> Removal:
+    """The input minus each component's back-projection, throughout its ocular epochs."""
+    decomposition, artifacts = components.decomposition, []
     working = decomposition.working
-    source, sfreq = working.source, recording.sfreq
-    eeg = source.data[: len(working.eeg)]
-    # The unmixing holds only for the frequencies that ICA saw.
-    _, low_pass, notch = working.band or (0, 0, 0)
-    top = min(hz for hz in (working.recording.sfreq / 2, low_pass, local * below_hz) if hz)
-    edges = np.round(working.seconds * sfreq).astype(int).clip(max=recording.n_samples)
+    for fit, span, pieces, epochs in _fits(decomposition):
+        ocular = np.flatnonzero(classes[epochs].any(axis=0))
+        courses = [
+            _in_band(_source(decomposition, fit, component, span), working, pieces, 0)
+            for component in ocular
+        ]
+        for (a, b), kinds in zip(working.edges[epochs], classes[epochs][:, ocular], strict=True):
+            if len(on := np.flatnonzero(kinds)):
+                part = np.array([courses[i][a - span.start : b - span.start] for i in on])
+                part -= part.mean(axis=1, keepdims=True)
+                named = np.broadcast_to(kinds[on, None], part.shape)
+                artifacts.append(
+                    _Artifact(a, decomposition.mixing[fit][:, ocular[on]], part, named)
+                )
+    return Removal(*_subtracted(components, artifacts))
 
-    artifact, events = np.zeros(eeg.shape), []
-    for fit, span, pieces, epochs in _fits(decomposition, edges):
-        if not len(ocular := np.flatnonzero(classes[epochs].any(axis=0))):
-            continue
-        sources = decomposition.unmixing[fit, ocular] @ eeg[:, span]
-        sources = filter_signals(sources, sfreq, high=top, notch=notch, pieces=pieces)
-        for course, component in zip(sources, ocular, strict=True):
-            spans, named = edges[epochs] - span.start, classes[epochs, component]
-            if local:
-                limit = threshold * _background(decomposition, fit, int(component))
-                course[:], found = _where_large(course, spans, named, pieces, sfreq, limit)
-            else:
-                course[:], found = _whole_epochs(course, spans, named)
-            events += [(a + span.start, b + span.start, kind) for a, b, kind in found]
-        maps = decomposition.mixing[fit][:, ocular]
-        if local:
-            slow = filter_signals(eeg[:, span], sfreq, SLOWEST_HZ, top, pieces=pieces, order=2)
-            whole = decomposition.unmixing[fit, ocular] @ slow
-            artifact[:, span] = _by_event(maps, slow, whole, sources, sfreq)
-        else:
-            artifact[:, span] = maps @ sources
 
-    rows = [source.names.index(recording.names[row]) for row in recording.indices()]
-    merged = [
-        Annotation(start / sfreq, (stop - start) / sfreq, CLASSES[kind])
-        for kind in range(1, len(CLASSES))
-        for start, stop in merge_spans((int(a), int(b)) for a, b, c in events if c == kind)
-    ]
-    return Removal(subtract(recording, artifact[rows], KINDS), tuple(sorted(merged)))
+@step
+def remove_events(
+    components: Components, vote: Vote, threshold: float, below_hz: float, spare_rhythms: bool
+) -> Removal:
+    """Take a component only where it exceeds `threshold`, and only below `below_hz`."""
+    decomposition, artifacts = components.decomposition, []
+    working, sfreq = decomposition.working, components.recording.sfreq
+    spared = np.zeros(components.recording.n_samples, dtype=bool)
+    for fit, span, pieces, epochs in _fits(decomposition):
+        ocular = np.flatnonzero(vote.classes[epochs].any(axis=0))
+        edges, n = working.edges[epochs] - span.start, span.stop - span.start
+        courses, listed = (np.zeros((len(ocular), n), dtype) for dtype in (np.float32, np.int8))
+        for row, component in enumerate(ocular):
+            source = _source(decomposition, fit, component, span)
+            named = _by_sample(vote.classes[epochs, component], edges, n)
+            limit = threshold * background(decomposition, fit, int(component))
+            level, alone = np.zeros(n), np.ones(n, dtype=bool)
+            if spare_rhythms:
+                level, alone = rhythm_level(source, named, pieces, sfreq, limit)
+                insisted = _by_sample(vote.by_user[epochs, component], edges, n)
+                level, alone = level * ~insisted, alone | insisted
+            course = _in_band(source, working, pieces, below_hz)
+            for part in (slice(*piece) for piece in pieces if named[slice(*piece)].any()):
+                signals = course[part], named[part], level[part], alone[part]
+                found = find_events(*signals, sfreq, limit, working.legacy)
+                courses[row, part], listed[row, part] = found.course, found.named
+                spared[span][part] |= found.spared
+
+        ica = decomposition.unmixing[fit, ocular], decomposition.mixing[fit][:, ocular]
+        for first, last in pieces:
+            piece = span.start + first, span.start + last
+            for a, b in runs(courses[:, first:last].any(axis=0)) + first:
+                event = _Artifact(span.start + a, ica[1], courses[:, a:b], listed[:, a:b])
+                event = _refitted(event, ica[0], working, piece, below_hz)
+                if working.legacy or _is_there(event, working, piece):
+                    artifacts.append(event)
+    rhythms = merge_spans((runs(spared) / sfreq).tolist(), RHYTHM_GAP_S)
+    long = (Annotation(a, b - a, "rhythm, kept") for a, b in rhythms if b - a >= SHORTEST_RHYTHM_S)
+    return Removal(*_subtracted(components, artifacts), tuple(long))
 
 
 Pieces = list[tuple[int, int]]
-Events = list[tuple[int, int, int]]  # start, stop and class
 
 
-def _fits(decomposition: Decomposition, edges: Array) -> Iterator[tuple[int, slice, Pieces, slice]]:
+def _fits(decomposition: Decomposition) -> Iterator[tuple[int, slice, Pieces, slice]]:
     """Each ICA with its samples, the unbroken pieces among them, and its epochs."""
+    working = decomposition.working
     if decomposition.by_epoch:
-        for epoch, (start, stop) in enumerate(edges):
+        for epoch, (start, stop) in enumerate(working.edges):
             yield epoch, slice(start, stop), [(0, stop - start)], slice(epoch, epoch + 1)
     else:
-        source = decomposition.working.source
-        yield 0, slice(0, source.n_samples), source.good_spans, slice(None)
+        yield 0, slice(0, working.source.n_samples), working.source.good_spans, slice(None)
 
 
-def _by_event(maps: Array, eeg: Array, sources: Array, events: Array, sfreq: float) -> Array:
-    """Project (components, samples) of events back, each with a map that is refitted to it.
+def _source(decomposition: Decomposition, fit: int, component: int, span: slice) -> Array:
+    """One component of the input itself, at the input's rate."""
+    working = decomposition.working
+    data, weights = working.source.data[:, span], decomposition.unmixing[fit, component]
+    parts = blocks(data.shape[1], len(weights))
+    return np.concatenate([weights @ data[working.rows, part] for part in parts])
+
+
+def _top(working: Working, below_hz: float) -> float:
+    """The unmixing holds only for the frequencies that ICA saw."""
+    low_pass = working.band[1] if working.band else 0
+    return min(hz for hz in (working.recording.sfreq / 2, low_pass, below_hz) if hz)
+
+
+def _in_band(source: Array, working: Working, pieces: Pieces, below_hz: float) -> Array:
+    notch, top = working.band[2] if working.band else 0, _top(working, below_hz)
+    return filter_signals(source, working.source.sfreq, high=top, notch=notch, pieces=pieces)
+
+
+def _by_sample(values: Array, edges: Array, n: int) -> Array:
+    spread = np.zeros(n, values.dtype)
+    for (start, stop), value in zip(edges, values, strict=True):
+        spread[start:stop] = value
+    return spread
+
+
+def _refitted(
+    event: _Artifact, unmixing: Array, working: Working, piece: tuple[int, int], below_hz: float
+) -> _Artifact:
+    """With maps that are fitted again to this event, by ridge regression.
 
     The eyes move in a new direction each time. A small event says too little to move its map far.
     """
-    artifact, rest = maps @ events, eeg - maps @ sources
-    for start, stop in runs(np.abs(events).sum(axis=0) > 0):
-        event = events[:, start:stop]
-        prior = PRIOR_S * sfreq * np.eye(len(event))  # sources have unit variance
-        change = np.linalg.solve(event @ event.T + prior, event @ rest[:, start:stop].T)
-        artifact[:, start:stop] += change.T @ event
-    return artifact
-
-
-def _whole_epochs(course: Array, epochs: Array, classes: Array) -> tuple[Array, Events]:
-    artifact = np.zeros_like(course)
-    events = [(a, b, kind) for (a, b), kind in zip(epochs, classes, strict=True) if kind]
-    for start, stop, _ in events:
-        artifact[start:stop] = course[start:stop] - course[start:stop].mean()
-    return artifact, events
-
-
-def _where_large(
-    course: Array, epochs: Array, classes: Array, pieces: Pieces, sfreq: float, limit: float
-) -> tuple[Array, Events]:
-    """The component's excursions from its quiet baseline, in and around its ocular epochs."""
-    size = np.abs(filter_signals(course, sfreq, low=SLOWEST_HZ, pieces=pieces, order=1))
-    named = np.zeros(len(course), dtype=np.int8)
-    for (start, stop), kind in zip(epochs, classes, strict=True):
-        named[start:stop] = kind
-
-    artifact, events = np.zeros_like(course), []
-    for start, stop in pieces:
-        part = slice(start, stop)
-        large = size[part] >= limit
-        seeds = large & (named[part] > 0)
-        if not seeds.any():
-            continue
-        near = ndimage.maximum_filter1d(named[part] > 0, 2 * round(SPILL_S * sfreq) + 1)
-        active = ndimage.binary_propagation(seeds, mask=near & (size[part] >= FOOT * limit))
-        gate = smooth_gate(active, round(EDGE_S * sfreq), [(0, stop - start)])
-        artifact[part] = gate * (course[part] - _baseline(course[part], 1 - gate, sfreq))
-        marked = ndimage.maximum_filter1d(active & large, 2 * round(MARK_S * sfreq) + 1)
-        for a, b in runs(marked) + start:
-            if (sizes := size[a:b] * (named[a:b] > 0)).any():
-                events.append((a, b, int(named[a + sizes.argmax()])))
-    return artifact, events
-
-
-def _background(decomposition: Decomposition, fit: int, component: int) -> float:
-    """The component's size in its quiet stretches.
-
-    Where the eyes never rest it has none, so the other EEG at its strongest electrode caps that.
-    """
-    eeg, copy = decomposition.working.eeg, decomposition.working.recording
-    weights = decomposition.mixing[fit][:, component]
-    row, source = np.abs(weights).argmax(), decomposition.unmixing[fit, component] @ eeg
-    own, other = (
-        _quiet_deviation(x, copy.good_spans, round(QUIET_WINDOW_S * copy.sfreq))
-        for x in (source, eeg[row] / weights[row] - source)
+    sfreq, on = working.source.sfreq, event.courses.any(axis=1)
+    active = event._replace(
+        maps=event.maps[:, on], courses=event.courses[on], named=event.named[on]
     )
-    return min(own, CAP * other)
+    start, courses = _padded(active, round(SETTLING_S * sfreq), piece)
+    # A zero-phase filter may be moved from the many channels to the few courses.
+    slow = filter_signals(courses, sfreq, SLOWEST_HZ, _top(working, below_hz), order=2)
+    seen = _covariance(working, start, slow - slow.mean(axis=1, keepdims=True))
+    unexplained = seen - event.maps @ (unmixing @ seen)
+    prior = PRIOR_S * sfreq * np.eye(len(courses))  # sources have unit variance
+    change = np.linalg.solve(courses @ courses.T + prior, unexplained.T).T
+    return active._replace(maps=active.maps + change)
 
 
-def _quiet_deviation(signal: Array, pieces: Pieces, length: int) -> float:
-    """The RMS of the quietest stretches, which stays low even if the eyes seldom rest."""
-    length = min(length, max(stop - start for start, stop in pieces))
-    hop = max(length // 4, 1)
-    starts = np.concatenate([np.arange(a, b - length + 1, hop) for a, b in pieces])
-    return float(np.sqrt(np.quantile(window_means(signal**2, starts, length), QUIET_QUANTILE)))
+def _is_there(event: _Artifact, working: Working, piece: tuple[int, int]) -> bool:
+    """Whether subtracting it makes the EEG smaller. Drift elsewhere can leak into a component."""
+    start, courses = _padded(event, round(CONTEXT_S * working.source.sfreq), piece)
+    courses = signal.detrend(courses)
+    own = np.vdot(event.maps, event.maps @ (courses @ courses.T))
+    return bool(2 * np.vdot(event.maps, _covariance(working, start, courses)) > own)
 
 
-def _baseline(course: Array, quiet: Array, sfreq: float) -> Array:
-    """A running mean of the quiet samples: the offset and drift, which are not the eyes' doing."""
-    weights = quiet + 1e-2  # where nothing is quiet, the plain running mean
-    sums = np.array([course * weights, weights])
-    for _ in range(3):
-        sums = ndimage.uniform_filter1d(sums, 2 * round(BASELINE_S * sfreq / 2) + 1)
-    return sums[0] / sums[1]
+def _padded(event: _Artifact, margin: int, piece: tuple[int, int]) -> tuple[int, Array]:
+    """The courses between zeros, within their piece, and the sample at which they then start."""
+    before = min(margin, event.start - piece[0])
+    after = min(margin, piece[1] - event.start - event.courses.shape[1])
+    return event.start - before, np.pad(event.courses.astype(float), [(0, 0), (before, after)])
+
+
+def _covariance(working: Working, start: int, courses: Array) -> Array:
+    """(channels, components) sums of products with the input."""
+    window = working.source.data[:, start : start + courses.shape[1]]
+    return np.array([courses @ window[row] for row in working.rows])
+
+
+def _subtracted(
+    components: Components, artifacts: list[_Artifact]
+) -> tuple[Recording, tuple[Annotation, ...]]:
+    recording = components.recording
+    in_file_order = np.argsort(components.decomposition.working.rows)
+    parts = (
+        (one.start + part.start, one.maps[in_file_order] @ one.courses[:, part])
+        for one in artifacts
+        for part in blocks(one.courses.shape[1], len(one.maps))
+    )
+    events = [
+        Annotation(start / recording.sfreq, (stop - start) / recording.sfreq, CLASSES[kind])
+        for kind in range(1, len(CLASSES))
+        for start, stop in merge_spans(
+            (int(a), int(b))
+            for one in artifacts
+            for a, b in runs((one.named == kind).any(axis=0)) + one.start
+        )
+    ]
+    return subtract(recording, parts, KINDS), tuple(sorted(events))

@@ -33,6 +33,7 @@ class Vote:
     weights: Array  # each case's share of the vote
     shares: Array  # (..., classes)
     classes: Array  # (...)
+    by_user: Array  # (...) True where the user named this very component
 
 
 @step
@@ -75,7 +76,8 @@ def vote(nearest: Nearest, library: Library, neighbours: int) -> Vote:
     # First ocular or not, so that a split between two eye classes cannot hand the vote to EEG.
     ocular = shares[..., 1:].sum(axis=-1) > shares[..., 0]
     classes = (ocular * (1 + shares[..., 1:].argmax(axis=-1))).astype(np.int8)
-    return Vote(cases, distances, weights, shares, classes)
+    by_user = library.from_user[cases[..., 0]] & (distances[..., 0] < 1e-5)
+    return Vote(cases, distances, weights, shares, classes, by_user)
 
 
 def contributions(features: Array, library: Library, cases: Array) -> Array:

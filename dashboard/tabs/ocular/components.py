@@ -76,9 +76,7 @@ def decisions(page: MethodPage) -> None:
         select(page, index, int(point["x"]), int(point["y"]))
 
     first = epoch // GRID_EPOCHS * GRID_EPOCHS
-    grid = figures.class_grid(
-        one, page.result.votes[index], page.result.library, first, (epoch, component)
-    )
+    grid = figures.class_grid(one, page.result.votes[index], first, (epoch, component))
     show(grid, on_click=clicked)
     explain(page, index, epoch, component)
     how_it_works(
