@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core.cautions import Caution, Remedy, doubt, note
 from analysis.core.text import count, listing
+from analysis.io.sources import Readable
 from analysis.io.studies.design import guessed_design
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.baseline import baselines
@@ -15,7 +16,6 @@ from analysis.seizure.steps.features import Windows, quantiles
 from analysis.seizure.steps.labels import Spans, label_windows
 from analysis.seizure.steps.model import Model
 from analysis.seizure.steps.novelty import LONG_S
-from analysis.seizure.steps.sources import Readable
 from analysis.seizure.steps.validation import Dataset, Validation
 from analysis.seizure.steps.verdicts import Verdict
 from analysis.seizure.steps.windows import FEWEST_TO_AVERAGE, Extraction, reference_channels

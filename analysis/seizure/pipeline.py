@@ -4,6 +4,7 @@ from typing import overload
 
 from analysis.core.cautions import gather, inherited
 from analysis.core.errors import UserError
+from analysis.io.sources import Readable, as_sources, step_in_memory
 from analysis.seizure import cautions
 from analysis.seizure.result import Detection, SeizureResult, Training
 from analysis.seizure.settings import SeizureSettings
@@ -11,7 +12,7 @@ from analysis.seizure.steps.events import make_tracks
 from analysis.seizure.steps.folds import Plan
 from analysis.seizure.steps.labels import nothing_to_learn, read_seizures
 from analysis.seizure.steps.model import Model
-from analysis.seizure.steps.sources import Readable, as_sources, channels_of, step_in_memory
+from analysis.seizure.steps.sources import channels_of
 from analysis.seizure.steps.validation import Design, assemble, cross_validate
 from analysis.seizure.steps.verdicts import channels_for, extraction_for, judge
 from analysis.seizure.steps.windows import Extraction, measure_all

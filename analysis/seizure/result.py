@@ -14,6 +14,7 @@ from analysis.core.result import Chart, Number, Result
 from analysis.core.text import csv_bytes
 from analysis.io.folders import Files
 from analysis.io.meanings import meanings_table
+from analysis.io.sources import Readable
 from analysis.seizure import figures, prose, truth
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps import szcore
@@ -24,7 +25,6 @@ from analysis.seizure.steps.features import Windows
 from analysis.seizure.steps.folds import SCHEMES, Fold, Plan, possible_folds
 from analysis.seizure.steps.labels import Spans
 from analysis.seizure.steps.model import Model, fit_model
-from analysis.seizure.steps.sources import Readable
 from analysis.seizure.steps.validation import (
     Dataset,
     Design,

@@ -11,10 +11,10 @@ import pandas as pd
 
 from analysis.core.arrays import Array, merge_spans, runs
 from analysis.core.clock import file_time
+from analysis.io.sources import Readable
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.features import Windows
 from analysis.seizure.steps.labels import Spans, label_windows
-from analysis.seizure.steps.sources import Readable
 from analysis.seizure.steps.windows import Extraction
 
 

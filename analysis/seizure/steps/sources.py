@@ -1,30 +1,13 @@
 """A recording in memory and a file on disk, behind one face."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import wraps
-from typing import ParamSpec, TypeVar
 
-from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.recording import Recording
-from analysis.core.text import listing, unique
-from analysis.io import Source, as_recordings
+from analysis.core.text import listing
+from analysis.io.sources import Readable
 from analysis.preprocess import crop
-
-Readable = Recording | Source
-P = ParamSpec("P")
-T = TypeVar("T")
-
-
-def as_sources(recordings: object) -> tuple[Readable, ...]:
-    """One or several, each with a name of its own. Sources stay on disk."""
-    given = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
-    if not any(isinstance(one, Source) for one in given):
-        return as_recordings(given)
-    mixed = [one if isinstance(one, Source) else as_recordings(one)[0] for one in given]
-    names = unique(one.name for one in mixed)
-    return tuple(replace(one, name=name) for one, name in zip(mixed, names, strict=True))
 
 
 def channels_of(source: Readable, wanted: Sequence[str] = ()) -> tuple[str, ...]:
@@ -61,16 +44,3 @@ def bare(source: Readable) -> Readable:
     if not isinstance(source, Recording):
         return source
     return replace(source, labels=None, subject="", condition="", notes=(), truth=None)
-
-
-def step_in_memory(function: Callable[P, T]) -> Callable[P, T]:
-    """As `step`, unless its first argument is or holds a Source, whose content is not at hand."""
-    cached = step(function)
-
-    @wraps(function)
-    def either(*args: P.args, **kwargs: P.kwargs) -> T:
-        given = args[0] if isinstance(args[0], tuple) else args[:1]
-        on_disk = any(isinstance(one, Source) for one in given)
-        return (function if on_disk else cached)(*args, **kwargs)
-
-    return either

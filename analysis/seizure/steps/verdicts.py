@@ -9,12 +9,13 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.text import count, listing
+from analysis.io.sources import Readable
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.baseline import REFERENCE_UV, rescale, typical_baseline
 from analysis.seizure.steps.features import Layout, Windows
 from analysis.seizure.steps.model import Model
 from analysis.seizure.steps.novelty import LONG_S
-from analysis.seizure.steps.sources import Readable, channels_of
+from analysis.seizure.steps.sources import channels_of
 from analysis.seizure.steps.windows import Band, Extraction
 
 

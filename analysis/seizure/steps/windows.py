@@ -19,10 +19,11 @@ from analysis.core.errors import UserError
 from analysis.core.progress import report, track
 from analysis.core.recording import Recording
 from analysis.core.text import listing
+from analysis.io.sources import Readable, step_in_memory
 from analysis.preprocess import filter_signals
 from analysis.seizure.settings import LONGEST_WINDOW_S, SeizureSettings
 from analysis.seizure.steps.features import STATISTICS, Windows, measure_rows
-from analysis.seizure.steps.sources import Readable, bare, read, step_in_memory
+from analysis.seizure.steps.sources import bare, read
 
 FEWEST_TO_AVERAGE = 6  # channels
 TRIMMED = 0.1  # of the channels, at each end, are left out of the average
