@@ -13,7 +13,6 @@ from analysis.microstates.cautions import about_channels, about_maps, about_peak
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.backfit import Smoothing, back_fit
-from analysis.microstates.steps.comparison import compare
 from analysis.microstates.steps.conditions import split
 from analysis.microstates.steps.dynamics import measure
 from analysis.microstates.steps.grouping import Search, group_maps
@@ -22,6 +21,7 @@ from analysis.microstates.steps.number_of_maps import select_k
 from analysis.microstates.steps.outliers import inliers, measure_spread
 from analysis.microstates.steps.peaks import find_peaks
 from analysis.microstates.steps.prepare import common_channels, prepare
+from analysis.microstates.steps.statistics.comparison import compare
 from analysis.microstates.steps.templates import Template, built_in
 from analysis.microstates.truth import score_recovery
 

@@ -24,7 +24,6 @@ from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps import alternatives
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES, Partition, Sample
 from analysis.microstates.steps.backfit import Segmentation
-from analysis.microstates.steps.comparison import Comparison
 from analysis.microstates.steps.conditions import NO_CONDITION, Part
 from analysis.microstates.steps.dynamics import MEASURES, Dynamics
 from analysis.microstates.steps.grouping import Search
@@ -39,6 +38,7 @@ from analysis.microstates.steps.number_of_maps import (
 from analysis.microstates.steps.outliers import Spread, inliers
 from analysis.microstates.steps.peaks import Peaks
 from analysis.microstates.steps.projection import project
+from analysis.microstates.steps.statistics.comparison import Comparison
 from analysis.microstates.steps.templates import Template
 from analysis.microstates.truth import Recovery
 

@@ -10,8 +10,8 @@ from analysis.core.result import Chart
 from analysis.core.text import plotly_text
 from analysis.figures import heat_map
 from analysis.figures.style import GREY, colours, faded, figure, named_ticks
-from analysis.microstates.steps.comparison import ALL_MAPS, ALPHA, Comparison
 from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
+from analysis.microstates.steps.statistics.comparison import ALL_MAPS, ALPHA, Comparison
 
 TITLES = MEASURES | SEQUENCE_MEASURES
 

@@ -1,0 +1,1 @@
+"""From each recording's measures to what holds across subjects."""
