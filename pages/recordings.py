@@ -20,7 +20,7 @@ with st.sidebar:
 
 contents = {
     "Study": files.study_table,
-    "Signals": signals.viewer,
+    "Signals": signals.signals,
     "Spectrum": signals.spectrum,
     "Channels": files.channel_table,
     "Reading": files.reading,

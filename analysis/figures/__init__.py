@@ -3,12 +3,13 @@
 from analysis.figures.matrices import confusion_matrix, heat_map
 from analysis.figures.points import scatter_groups
 from analysis.figures.scalp import electrode_layout, scalp_maps
-from analysis.figures.signals import before_after, spectra, traces
+from analysis.figures.signals import before_after, channel_spectra, spectra, traces
 from analysis.figures.trees import dendrogram
 from analysis.figures.violins import distributions
 
 __all__ = [
     "before_after",
+    "channel_spectra",
     "confusion_matrix",
     "dendrogram",
     "distributions",

@@ -62,7 +62,7 @@ def scalp_maps(
         return heat_map(maps, titles, channels, x=x, unit=unit or "relative", centred=True)
 
     known = placed(where)
-    xy = _inside_head(where[known])
+    xy = inside_head(where[known])
     columns = min(columns, len(maps))
     row, column = np.divmod(np.arange(len(maps)), columns)
     centres = np.column_stack([column * PITCH[0], -row * PITCH[1]])
@@ -128,7 +128,7 @@ def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
     """A head with the name of each electrode that has a position."""
     known = [channel for channel in channels if channel.position]
     positions = np.array([channel.position for channel in known])
-    x, y = _inside_head(directions(positions, [channel.name for channel in known])).T
+    x, y = inside_head(directions(positions, [channel.name for channel in known])).T
     dots = go.Scatter(
         x=x,
         y=y,
@@ -152,7 +152,8 @@ def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
     )
 
 
-def _inside_head(electrodes: Array) -> Array:
+def inside_head(electrodes: Array) -> Array:
+    """(electrodes, 2) within a head of radius 1, from their `directions`."""
     xy = flatten(electrodes)
     return xy / max(1.0, 1.05 * np.hypot(*xy.T).max())
 

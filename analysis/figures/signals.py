@@ -7,9 +7,20 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis.core.arrays import Array
+from analysis.core.electrodes import flatten, placed
 from analysis.core.recording import Annotation, Recording
 from analysis.core.text import plotly_text
-from analysis.figures.style import BLUE, GREY, colours, faded, figure, named_ticks
+from analysis.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    colours,
+    faded,
+    figure,
+    named_ticks,
+)
 from analysis.measures.spectra import power_spectrum
 
 POINTS_A_FIGURE = 96_000  # as text, about 770 kB
@@ -197,3 +208,42 @@ def spectra(recordings: Mapping[str, Recording], highest: float = 100.0) -> go.F
         ]
     axis = {"type": "log", "exponentformat": "power", "dtick": 1}
     return figure(lines, "Frequency (Hz)", "Power (µV²/Hz)", yaxis=axis, showlegend=len(lines) > 2)
+
+
+def channel_spectra(recording: Recording, highest: float = 100.0) -> go.Figure:
+    """A line for each EEG channel, coloured by its part of the scalp, and their median."""
+    good, (frequencies, power) = recording.eeg().names, power_spectrum(recording)
+    shown = (frequencies > 0) & (frequencies <= highest)
+    x = {"x0": frequencies[shown][:1].sum(), "dx": frequencies[1:2].sum()}
+    power = power[:, shown].clip(min=1e-8).astype(np.float32)
+    rows = [i for i, channel in enumerate(recording.channels) if channel.type == "eeg"]
+    tints = {"front": ORANGE, "centre": GREEN, "sides": PINK, "back": BLUE, "channels": BLUE}
+    groups = {
+        row: region if recording.names[row] in good else "bad"
+        for row, region in zip(rows, _regions(recording.directions[rows]), strict=True)
+    }
+    lines = []
+    for group, colour in (tints | {"bad": GREY}).items():
+        line = {"color": colour, "width": 1.2, "dash": "dot" if group == "bad" else "solid"}
+        for number, row in enumerate(row for row in rows if groups[row] == group):
+            label = f"{plotly_text(recording.names[row])}: %{{y:.3g}} µV²/Hz at %{{x:.1f}} Hz"
+            lines.append(
+                {"type": "scatter", "mode": "lines", **x, "y": power[row], "line": line}
+                | {"name": group, "legendgroup": group, "showlegend": not number}
+                | {"opacity": 0.75, "hovertemplate": f"{label}<extra></extra>"}
+            )
+    usable = power[recording.indices()]
+    median = np.median(usable, axis=0)
+    lines.append({"type": "scatter", "mode": "lines", **x, "y": median, "name": "median"})
+    lines[-1] |= {"line": {"color": GREY, "width": 3.5}}
+    axis: dict[str, object] = {"type": "log", "exponentformat": "power", "dtick": 1}
+    if shown.any():  # a flat channel would take most of the axis
+        axis["range"] = np.log10([median.min() / 100, 2 * power[rows].max()]).tolist()
+    return figure(lines, "Frequency (Hz)", "Power (µV²/Hz)", 440, yaxis=axis, hovermode="closest")
+
+
+def _regions(directions: Array) -> list[str]:
+    """The part of the scalp that each electrode lies on, where it has a position."""
+    x, y = flatten(directions).T
+    parts = [~placed(directions), y > 0.25, y < -0.25, np.abs(x) > 0.6]
+    return np.select(parts, ["channels", "front", "back", "sides"], "centre").tolist()
