@@ -3,7 +3,7 @@ BIN := .venv/bin
 PINS := -c requirements.txt -c requirements-test.txt
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test quick lint bench accuracy scaling docs lock
+.PHONY: run test quick lint lint-js bench accuracy scaling docs lock
 
 run: .venv/run.ready
 	$(BIN)/eeglens
@@ -19,6 +19,13 @@ lint: .venv/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The signal browser's JavaScript. Only this target needs Node.
+lint-js: node_modules/.package-lock.json
+	npm run --silent lint
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --no-audit --no-fund
 
 bench: .venv/bench.ready
 	$(BIN)/python -m benchmarks speed

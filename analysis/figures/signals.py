@@ -16,6 +16,7 @@ from analysis.figures.style import (
     GREY,
     ORANGE,
     PINK,
+    RED,
     colours,
     faded,
     figure,
