@@ -236,7 +236,7 @@ def channel_spectra(recording: Recording, highest: float = 100.0) -> go.Figure:
     usable = power[recording.indices()]
     median = np.median(usable, axis=0)
     lines.append({"type": "scatter", "mode": "lines", **x, "y": median, "name": "median"})
-    lines[-1] |= {"line": {"color": GREY, "width": 3.5}}
+    lines[-1] |= {"line": {"color": RED, "width": 3}}
     axis: dict[str, object] = {"type": "log", "exponentformat": "power", "dtick": 1}
     if shown.any():  # a flat channel would take most of the axis
         axis["range"] = np.log10([median.min() / 100, 2 * power[rows].max()]).tolist()

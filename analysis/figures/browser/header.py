@@ -33,7 +33,8 @@ def describe(tiles: Tiles, marks: Sequence[Annotation] = ()) -> dict[str, object
     probes = _probes(signals)
     content = signal if isinstance(signal, Recording) else (signal.name, signal.n_samples, probes)
     events = _events(signals, marks)
-    kinds = sorted({span[2] for span in (*events, *signals.candidates, *marks)})
+    spans: list[Annotation | Event] = [*events, *signals.candidates, *marks]
+    kinds = sorted({span.description for span in spans})
     bad = [kind for kind in kinds if Annotation(0, 0, kind).is_bad]
     names = [channel.name for channel in signal.channels]
     return {
