@@ -46,7 +46,9 @@ class Muscle:
         return np.sqrt((self.excess - self.steady[:, None] ** 2).max(axis=0).clip(min=0))
 
 
-def measure_muscle(signals: Array, sfreq: float, spans: Sequence[tuple[int, int]]) -> Muscle | None:
+def measure_muscle(
+    signals: Array | Sequence[Array], sfreq: float, spans: Sequence[tuple[int, int]]
+) -> Muscle | None:
     """Of (channels, samples), in half-overlapping seconds within the (start, stop) `spans`.
 
     The average reference is used, so muscle that all channels share equally does not count.

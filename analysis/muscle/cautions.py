@@ -16,10 +16,13 @@ LOW_THRESHOLD, LOW_SMALLEST_S = 2.0, 0.5
 
 ADAPTIVE = Remedy("Use adaptive removal", {"removal": "adaptive"})
 FAINT_TOO = Remedy("Remove faint bursts too", {"spare_faint": False})
+STEADY_TOO = Remedy("Remove steady muscle", {"steady": "remove"})
+LEAVE_STEADY = Remedy("Leave steady muscle", {"steady": "leave"})
+RHYTHMS_TOO = Remedy("Remove fast rhythms too", {"spare_rhythms": False})
 
 
 def cautions_of(c: Cleaning) -> Iterator[Caution]:
-    for part in (_muscle_left, _input, _bursts, _components):
+    for part in (_muscle_left, _input, _bursts, _filter, _components):
         yield from part(c)
 
 
@@ -45,14 +48,17 @@ def _muscle_left(c: Cleaning) -> Iterator[Caution]:
     strong = check.steady_channels.any()
     shown = check.steady_channels if strong else check.after.steady > NOTED_STEADY
     if steady := tuple(np.array(c.eeg.names)[shown].tolist()):
+        off = c.filter and c.settings.steady != "remove" and not c.given
+        way = 'set "Steady muscle" to remove' if off else "mark these channels as bad"
         yield (doubt if strong else note)(
             f"Steady muscle stays on {listing(steady)}, at up to {check.after.steady.max():.2f} "
-            "times the size of the EEG. If activity above 13 Hz matters, mark these channels as "
-            "bad, or remove the last components by hand.",
+            f"times the size of the EEG. If activity above 13 Hz matters, {way}.",
             name,
-            remedy=_mark_bad(c, steady),
+            remedy=STEADY_TOO if off else _mark_bad(c, steady),
         )
-    if len(times := check.burst_times):
+    # A rhythm that was spared has a note of its own.
+    spared = [(x.onset - 1, x.end + 1) for x in c.rhythms]
+    if times := [t for t in check.burst_times if not any(a <= t <= b for a, b in spared)]:
         yield doubt(
             f"Muscle stays in {count(len(times), 'burst')} (at {_times(times)} s), at up to "
             f"{check.after.bursts.max():.1f} times the size of the EEG. {advice}",
@@ -136,6 +142,24 @@ def _bursts(c: Cleaning) -> Iterator[Caution]:
             "There is almost no quiet stretch to compare the muscle with, so it is told from EEG "
             "less well. Include a calm stretch if the recording has one.",
             name,
+        )
+
+
+def _filter(c: Cleaning) -> Iterator[Caution]:
+    if c.filter and c.filter.steady:
+        yield note(
+            "Steady muscle was removed, and gamma goes with it: on the same channels, the two "
+            'cannot be told apart. To study activity above 30 Hz, set "Steady muscle" to leave.',
+            c.before.name,
+            remedy=LEAVE_STEADY,
+        )
+    if c.rhythms:
+        yield note(
+            f"A narrow fast rhythm was left in at {_times(x.onset for x in c.rhythms)} s. It may "
+            "be the brain's, such as a seizure's onset, or a single motor unit's. Look at it, and "
+            'turn off "Spare fast rhythms" if it is muscle.',
+            c.before.name,
+            remedy=RHYTHMS_TOO,
         )
 
 

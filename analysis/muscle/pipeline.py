@@ -1,6 +1,8 @@
 """Detect and remove muscle artifacts."""
 
-from analysis.cleaning import subtract
+from itertools import chain
+
+from analysis.cleaning import Parts, subtract
 from analysis.core.cache import step
 from analysis.core.cautions import gather, inherited
 from analysis.core.progress import track
@@ -9,7 +11,7 @@ from analysis.io import as_recordings
 from analysis.muscle.cautions import cautions_of
 from analysis.muscle.result import MuscleResult
 from analysis.muscle.settings import MuscleSettings
-from analysis.muscle.steps.adaptive import estimate_bursts
+from analysis.muscle.steps.adaptive import estimate_muscle, fit_filter
 from analysis.muscle.steps.bursts import find_bursts, measure_levels
 from analysis.muscle.steps.check import check_cleaning
 from analysis.muscle.steps.components import Sources, choose_components
@@ -62,9 +64,11 @@ def clean(before: Recording, s: MuscleSettings) -> Cleaning:
     # Find the muscle in time: from the user's labels, or else from its power.
     use_given = s.use_labels and s.add_noise == "none"
     given = given_labels(before, s.label_meanings) if use_given else None
-    levels = measure_levels(eeg)
+    steady_size = s.steady_size * (s.steady == "remove" and s.removal == "adaptive" and not given)
+    endless = s.steady != "leave" and not steady_size
+    levels = measure_levels(eeg, s.burst_reference == "average")
     spans = given.spans if given else None
-    bursts = find_bursts(levels, s.threshold, s.smallest_s, s.spare_faint, spans)
+    bursts = find_bursts(levels, s.threshold, s.smallest_s, s.spare_faint, endless, spans)
     true = true_labels(before) if s.use_labels else None
     labels = given or true or Labels(AUTOMATIC, bursts.spans)
 
@@ -73,19 +77,22 @@ def clean(before: Recording, s: MuscleSettings) -> Cleaning:
     removed = choose_components(sources, s)
 
     # Estimate it.
+    muscle: Parts
+    fitted = None
     if s.removal == "everywhere":
-        muscle = sources.components.project(without_drift(eeg, s.band[0]), removed)
+        muscle = [(0, sources.components.project(without_drift(eeg, s.band[0]), removed))]
     elif s.removal == "gated":
-        muscle = gated_components(eeg, sources.components, removed, bursts, s.protect_hz)
+        muscle = gated_components(eeg, sources.components, removed, bursts.noisy, s.protect_hz)
     else:
-        muscle = estimate_bursts(eeg, bursts, s.protect_hz, s.strength)
+        fitted = fit_filter(eeg, bursts, steady_size, s.spare_rhythms, s.keep_rank)
+        muscle = estimate_muscle(eeg, fitted, s.protect_hz, s.strength)
         if sources.overruled:
             muscle = overrule(muscle, eeg, sources.components, sources.overruled, s.protect_hz)
 
     # Subtract it, and measure what is left by other means.
-    artifact = muscle + recorded.data - eeg.data if ocular else muscle
+    artifact = chain(muscle, [(0, recorded.data - eeg.data)]) if ocular else muscle
     after = subtract(before, artifact, planted_kinds(s))
-    check = check_cleaning(recorded, after.data[before.indices()])
+    check = check_cleaning(before, after)
     return Cleaning(
-        s, before, eyes, ocular, eeg, given, bursts, labels, sources, removed, after, check
+        s, before, eyes, ocular, eeg, given, bursts, fitted, labels, sources, removed, after, check
     )

@@ -17,7 +17,7 @@ from analysis.core.settings import (
 from analysis.io.meanings import choices, meanings_setting
 
 BURSTS, LABELS, CLASSIFIER = "Bursts", "Windows and labels", "Choosing components"
-EYES, NOISE = "Eyes (TDSEP)", "Simulated noise"
+FILTER, EYES, NOISE = "Adaptive filter", "Eyes (TDSEP)", "Simulated noise"
 
 
 class MuscleSettings(Settings):
@@ -45,6 +45,14 @@ class MuscleSettings(Settings):
         unit="Hz",
         bounds=(2, 30),
         step=1,
+        group=MAIN,
+    )
+    steady: Literal["remove", "strongest", "leave"] = setting(
+        "remove",
+        "Steady muscle",
+        "Muscle that never pauses. Gamma on the same channels goes with it, so leave it to study "
+        "gamma. Strongest takes it only where it drowns a channel, as one long burst; so does "
+        "remove with labels, or with a removal other than adaptive.",
         group=MAIN,
     )
     tdsep: bool = setting(
@@ -76,6 +84,31 @@ class MuscleSettings(Settings):
         "Where a few bursts are over three times weaker than all the others, leave them in.",
         group=BURSTS,
     )
+    burst_reference: Literal["average", "as recorded"] = setting(
+        "average",
+        "Find bursts in",
+        "In the average reference, the same bursts are found whichever electrode was the "
+        "reference. The output keeps its own reference.",
+        group=BURSTS,
+    )
+    spare_rhythms: bool = setting(
+        True,
+        "Spare fast rhythms",
+        "Muscle is broadband, so the adaptive filter leaves narrow peaks, such as a seizure's "
+        "fast onset.",
+        group=FILTER,
+    )
+    steady_size: float = setting(
+        0.2,
+        "Smallest steady muscle",
+        "A source's 30–46 Hz RMS on its nearest channel, over a typical channel's at 4–13 Hz. "
+        "Lower takes more muscle, and changes quiet EEG more.",
+        unit="×",
+        bounds=(0.05, 3),
+        step=0.05,
+        usual=(0.1, 1),
+        group=FILTER,
+    )
     strength: float = setting(
         1.0,
         "Strength",
@@ -83,7 +116,7 @@ class MuscleSettings(Settings):
         unit="×",
         bounds=(0.05, 20),
         step=0.05,
-        group=BURSTS,
+        group=FILTER,
     )
 
     use_labels: bool = setting(
@@ -214,6 +247,13 @@ class MuscleSettings(Settings):
     low_pass_hz: float = low_pass_setting(45.0)
     seed: int = seed_setting()
 
+    keep_rank: bool = setting(
+        True,
+        "Keep the rank",
+        "An interpolated channel stays the same mix of the others, and an average reference stays "
+        "one. Off repeats release 0.1.0.",
+        group=HIDDEN,
+    )
     remove_components: tuple[str, ...] = setting(
         (),
         "Components to remove",
@@ -228,7 +268,14 @@ class MuscleSettings(Settings):
     )
 
     paper: ClassVar = {"removal": "everywhere", "tdsep": True}
-    added: ClassVar = {"label_meanings": ()}
+    added: ClassVar = {
+        "label_meanings": (),
+        "steady": "strongest",
+        "steady_size": 0.2,
+        "burst_reference": "as recorded",
+        "spare_rhythms": False,
+        "keep_rank": False,
+    }
 
     def check(self) -> None:
         choices(self.label_meanings, "muscle")

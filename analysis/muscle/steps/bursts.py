@@ -10,9 +10,8 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.progress import track
 from analysis.core.recording import Annotation, Recording
-from analysis.muscle.steps.frames import Frames
+from analysis.muscle.steps.frames import BETA_HZ, FAST_HZ, SLOW_HZ, Frames, power_of
 
-SLOW_HZ, BETA_HZ, FAST_HZ = (4, 13), (13, 24), (24, 46)
 FLATNESS = 0.25  # muscle keeps this much of its beta density above 24 Hz; spikes and spindles don't
 AUDIBLE = 0.05  # of a typical channel's power from 4 Hz up: a smaller rise is no part of a burst
 STEADY = 0.3  # EEG's density above 24 Hz stays below this share of its density at 4–13 Hz
@@ -25,6 +24,7 @@ class Levels:
     """Each channel's mean spectral density in three bands, (channels, frames)."""
 
     frames: Frames
+    n_channels: int  # a row beyond these is the reference electrode's
     slow: Array
     beta: Array
     fast: Array
@@ -45,7 +45,8 @@ class Bursts:
 
 
 @step
-def measure_levels(eeg: Recording) -> Levels:
+def measure_levels(eeg: Recording, average: bool) -> Levels:
+    """In the `average` reference, it does not matter which electrode was the reference."""
     frames = Frames.of(eeg)
     means = np.zeros((len(frames.frequencies), 3))
     for column, band in enumerate((SLOW_HZ, BETA_HZ, FAST_HZ)):
@@ -54,8 +55,11 @@ def measure_levels(eeg: Recording) -> Levels:
     parts = []
     for index in track(frames.blocks(np.arange(len(frames)), len(eeg.data)), "Finding muscle"):
         spectra = frames.spectra(eeg.data, index)
-        parts.append((spectra.real**2 + spectra.imag**2) @ means)
-    return Levels(frames, *np.concatenate(parts, axis=1).transpose(2, 0, 1))
+        if average:
+            reference = spectra.mean(axis=0, keepdims=True)
+            spectra = np.concatenate([spectra - reference, reference])
+        parts.append(power_of(spectra) @ means)
+    return Levels(frames, len(eeg.data), *np.concatenate(parts, axis=1).transpose(2, 0, 1))
 
 
 @step
@@ -64,24 +68,26 @@ def find_bursts(
     threshold: float,
     smallest: float,
     spare_faint: bool,
+    endless: bool,
     labelled: tuple[Annotation, ...] | None = None,
 ) -> Bursts:
     """Frames in which some channel's fast power is `threshold` times its quiet level.
 
     The rise must be broadband, and hold the energy of `smallest` seconds of a typical channel.
-    `labelled` spans take the place of that decision.
+    `labelled` spans take the place of that decision. With `endless`, a channel whose fast power
+    never comes down to that of EEG is in one long burst.
     """
-    frames = levels.frames
+    frames, n = levels.frames, levels.n_channels
     slow, beta, fast = (frames.smooth(x, 3) for x in (levels.slow, levels.beta, levels.fast))
     calm = _calm(fast)
     slow_rest, beta_rest, fast_rest = (_quantile(x, calm) for x in (slow, beta, fast))
     ceiling = STEADY * np.maximum(slow_rest, np.median(slow_rest))
-    steady = fast_rest > 2 * ceiling
+    steady = (fast_rest > 2 * ceiling) & endless
     fast_rest = np.where(steady, ceiling / threshold, fast_rest)
     beta_rest = np.where(steady, np.minimum(beta_rest, ceiling), beta_rest)
 
     widths = [high - low for low, high in (SLOW_HZ, BETA_HZ, FAST_HZ)]
-    totals = np.hstack([slow_rest, beta_rest, fast_rest]) @ widths
+    totals = np.hstack([slow_rest, beta_rest, fast_rest])[:n] @ widths
     typical = np.median(totals[totals > 1e-9 * totals.max()])
     level = fast / np.where(fast_rest > 1e-9 * typical, fast_rest, np.inf)
     rise = (fast - fast_rest) * widths[2] / typical
@@ -96,7 +102,9 @@ def find_bursts(
     else:
         noisy = frames.touching(labelled)
     quiet = _quiet(level, noisy, threshold)
-    return Bursts(frames, level, noisy & ~spared, spared, quiet, steady[:, 0])
+    for reference in level[n:]:  # its muscle is on every channel
+        level = np.maximum(level[:n], reference * (reference > threshold))
+    return Bursts(frames, level, noisy & ~spared, spared, quiet, steady[:n, 0])
 
 
 def _calm(power: Array) -> Array:

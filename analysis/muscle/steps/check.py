@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from analysis.core.arrays import Array, runs
 from analysis.core.cache import step
 from analysis.core.recording import Recording
@@ -42,9 +40,13 @@ class Check:
 
 
 @step
-def check_cleaning(eeg: Recording, cleaned: Array) -> Check | None:
-    """None where the measure cannot be taken. `cleaned` holds the same channels as `eeg`."""
-    before = after = measure_muscle(eeg.data, eeg.sfreq, eeg.good_spans)
-    if not np.array_equal(cleaned, eeg.data):
-        after = measure_muscle(cleaned, eeg.sfreq, eeg.good_spans)
+def check_cleaning(recording: Recording, cleaned: Recording) -> Check | None:
+    """None where the measure cannot be taken."""
+
+    def measure(data: Array) -> Muscle | None:
+        rows = [data[row] for row in recording.indices()]
+        return measure_muscle(rows, recording.sfreq, recording.good_spans)
+
+    before = measure(recording.data)
+    after = before if cleaned.data is recording.data else measure(cleaned.data)
     return Check(before, after) if before and after else None

@@ -11,11 +11,12 @@ from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.elimination import Elimination, eliminate
 from analysis.muscle.steps.eyes import Eyes, paper_copy_without_eyes
 from analysis.muscle.steps.labels import Labels
-from analysis.muscle.steps.prepare import find_components, paper_copy
+from analysis.muscle.steps.prepare import WORKING_HZ, Copy, find_components, paper_copy
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows, label_windows, window_features
 
 MIN_WINDOWS, MIN_A_CLASS = 10, 2
+MOST_COPIED = 2**22  # values: 11 min of 32 channels
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +38,26 @@ class Sources:
         return paper_copy(self.eeg, band)
 
     @cached_property
+    def copy(self) -> Copy:
+        """`working`, which is not held whole where it is long and has no part in the cleaning."""
+        s, values = self.settings, len(self.eeg.data) * self.eeg.duration * WORKING_HZ
+        # Blocks are centred one by one, which changes nothing after a high-pass.
+        if values > MOST_COPIED and s.removal == "adaptive" and s.band[0] and not self.eyes:
+            return Copy(self.eeg, s.band, streams=True)
+        return Copy(self.working, s.band)
+
+    @cached_property
     def components(self) -> Separation:
-        return find_components(self.working)
+        return find_components(self.copy)
 
     @cached_property
     def windows(self) -> Windows:
-        return label_windows(self.working, self.settings.window_s, self.labels.spans)
+        return label_windows(self.copy.clock, self.settings.window_s, self.labels.spans)
 
     @cached_property
     def features(self) -> Array:
         s = self.settings
-        return window_features(self.working, self.components, s.window_s, s.lags_ms)
+        return window_features(self.copy, self.components, s.window_s, s.lags_ms)
 
     @cached_property
     def elimination(self) -> Elimination:

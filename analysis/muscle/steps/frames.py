@@ -13,6 +13,8 @@ from analysis.core.recording import Annotation, Recording
 
 FRAME_SECONDS = 0.5
 OVERLAP = 3  # frames over each sample; squared Hann windows then sum to a constant
+SLOW_HZ, BETA_HZ, FAST_HZ = (4, 13), (13, 24), (24, 46)
+VALUES_A_CELL = 0.7  # independent real values in one bin of one frame, given their overlap
 MAINS_HZ = (50, 60)
 BLOCK_VALUES = 2**18  # transformed at a time, so that memory does not grow with length
 
@@ -97,6 +99,14 @@ class Frames:
             for a, b in runs(chosen[first:last])
         ]
 
+    def pieces(self, chosen: Array, most: int) -> list[Array]:
+        """The chosen frames in consecutive pieces of at most `most`."""
+        return [
+            piece
+            for start, stop in self.runs(chosen)
+            for piece in np.array_split(np.arange(start, stop), -(-(stop - start) // most))
+        ]
+
     def spans(self, chosen: Array, description: str) -> tuple[Annotation, ...]:
         """The time that each run of chosen frames stands for."""
         spans = []
@@ -119,13 +129,29 @@ class Frames:
         segments *= self.window
         return fft.rfft(segments)
 
-    def add_signals(self, spectra: Array, index: Array, out: Array) -> None:
-        """Overlap and add the spectra of consecutive frames into (channels, samples)."""
+    def signals(self, spectra: Array, index: Array) -> tuple[int, Array]:
+        """Overlap and add the spectra of consecutive frames: a first sample, and the signals."""
         pieces = fft.irfft(spectra, self.length) * (self.window * 8 / (3 * OVERLAP))
-        pieces = pieces.reshape(len(out), len(index), OVERLAP, self.hop)
-        total = np.zeros((len(out), len(index) + OVERLAP - 1, self.hop))
+        pieces = pieces.reshape(len(spectra), len(index), OVERLAP, self.hop)
+        total = np.zeros((len(spectra), len(index) + OVERLAP - 1, self.hop))
         for part in range(OVERLAP):
             total[:, part : part + len(index)] += pieces[:, :, part]
         first, (low, high) = self.starts[index[0]], self.limits[index[0]]
         start, stop = max(first, low), min(self.starts[index[-1]] + self.length, high)
-        out[:, start:stop] += total.reshape(len(out), -1)[:, start - first : stop - first]
+        return int(start), total.reshape(len(spectra), -1)[:, start - first : stop - first]
+
+
+def power_of(spectra: Array) -> Array:
+    return spectra.real**2 + spectra.imag**2
+
+
+def gram(spectra: Array) -> Array:
+    """The real part of X Xᴴ, summed over frames and frequencies."""
+    values = np.ascontiguousarray(spectra).reshape(len(spectra), -1).view(np.float64)
+    return values @ values.T
+
+
+def mix(matrix: Array, spectra: Array) -> Array:
+    """A real matrix times (rows, frames, frequencies), without making it complex."""
+    values = np.ascontiguousarray(spectra).reshape(len(spectra), -1).view(np.float64)
+    return (matrix @ values).view(complex).reshape(len(matrix), *spectra.shape[1:])

@@ -1,15 +1,18 @@
 """The EEG that the method reads, and the copy on which it separates sources."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
-from analysis.cleaning import whitening, working_copy
-from analysis.core.arrays import Array
+from analysis.cleaning import whitening, working_blocks, working_copy
+from analysis.core.arrays import Array, blocks
 from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.core.text import count
 from analysis.muscle.steps.frames import Frames
-from analysis.muscle.steps.separation import SAMPLES_A_CHANNEL, Separation, bss_cca
+from analysis.muscle.steps.separation import SAMPLES_A_CHANNEL, Separation, cca_of_pieces
 from analysis.preprocess import filter_signals
 
 WORKING_HZ = 200.0  # so that one sample of lag is 5 ms, whatever the recording's rate
@@ -58,6 +61,39 @@ def paper_copy(recording: Recording, band: tuple[float, float]) -> Recording:
     return working_copy(recording, sfreq=WORKING_HZ, band=band)
 
 
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """The paper's copy. One that `streams` is made anew, block by block, whenever it is read."""
+
+    recording: Recording  # the copy itself, unless it streams
+    band: tuple[float, float]
+    streams: bool = False
+
+    @classmethod
+    def of(cls, eeg: Recording, band: tuple[float, float], streams: bool) -> "Copy":
+        return cls(eeg if streams else paper_copy(eeg, band), band, streams)
+
+    @property
+    def clock(self) -> Recording:
+        """A recording with the copy's length and bad spans."""
+        if not self.streams:
+            return self.recording
+        return working_copy(self.recording, [0], sfreq=WORKING_HZ)
+
+    def parts(self, unit: int = 1) -> Iterator[Array]:
+        """The good spans, cut only at multiples of `unit` samples from their starts."""
+        if not self.streams:
+            return (self.recording.data[:, a:b] for a, b in self.recording.good_spans)
+        made = working_blocks(self.recording, sfreq=WORKING_HZ, band=self.band, unit=unit)
+        return (block for _, block in made)
+
+    def windows(self, length: int) -> Iterator[Array]:
+        """The consecutive windows of the good spans, some (channels, windows, length) at a time."""
+        for x in self.parts(length):
+            for some in blocks(x.shape[1] // length, len(x) * length):
+                yield x[:, some.start * length : some.stop * length].reshape(len(x), -1, length)
+
+
 @step
 def without_drift(eeg: Recording, high_pass_hz: float) -> Array:
     """What a spatial filter is applied to: (channels, samples), zero in the bad spans."""
@@ -69,5 +105,5 @@ def without_drift(eeg: Recording, high_pass_hz: float) -> Array:
 
 
 @step
-def find_components(working: Recording) -> Separation:
-    return bss_cca(working.data, spans=working.good_spans)
+def find_components(copy: Copy) -> Separation:
+    return cca_of_pieces(x - x.mean(axis=1, keepdims=True) for x in copy.parts() if x.shape[1] > 1)

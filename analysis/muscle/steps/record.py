@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from analysis.core.arrays import Array
-from analysis.core.recording import Recording
+from analysis.core.recording import Annotation, Recording
 from analysis.muscle.settings import MuscleSettings
+from analysis.muscle.steps.adaptive import Filter
 from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.check import Check
 from analysis.muscle.steps.components import Sources
 from analysis.muscle.steps.elimination import Elimination
 from analysis.muscle.steps.eyes import Eyes
 from analysis.muscle.steps.labels import Labels
-from analysis.muscle.steps.prepare import paper_copy
+from analysis.muscle.steps.prepare import Copy, paper_copy
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows
 from analysis.muscle.truth import planted_kinds
@@ -27,6 +28,7 @@ class Cleaning:
     eeg: Recording  # the good EEG channels after TDSEP, at their own rate
     given: Labels | None  # the user's or the file's
     bursts: Bursts
+    filter: Filter | None  # of adaptive removal
     labels: Labels  # what the windows are labelled from
     sources: Sources
     removed: tuple[int, ...]  # the BSS-CCA components that were zeroed
@@ -62,6 +64,11 @@ class Cleaning:
         return self.sources.overruled
 
     @property
+    def rhythms(self) -> tuple[Annotation, ...]:
+        """The parts of bursts in which the filter spared a brain rhythm."""
+        return self.bursts.frames.spans(self.filter.rhythms, "rhythm") if self.filter else ()
+
+    @property
     def n_features(self) -> int:
         return self.elimination.chosen_size(self.settings.n_features)
 
@@ -71,5 +78,13 @@ class Cleaning:
 
     @cached_property
     def working_after(self) -> Recording:
-        after = replace(self.eeg, data=self.after.data[self.before.indices()])
-        return paper_copy(after, self.settings.band)
+        return paper_copy(self._eeg_after, self.settings.band)
+
+    def copy_of(self, signals: Array | None = None) -> Copy:
+        """The working copy of these good EEG channels, or of the cleaned ones."""
+        eeg = self._eeg_after if signals is None else replace(self.eeg, data=signals)
+        return Copy.of(eeg, self.settings.band, self.sources.copy.streams)
+
+    @cached_property
+    def _eeg_after(self) -> Recording:
+        return replace(self.eeg, data=self.after.eeg().data)

@@ -4,52 +4,46 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from analysis.cleaning import Parts
 from analysis.core.arrays import Array
 from analysis.core.recording import Recording
-from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.frames import Frames
 from analysis.muscle.steps.separation import Separation
 
+BLOCK_FRAMES = 96
+
+
+def gated_parts(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Parts:
+    """(rows, samples) in the chosen frames and above `protect_hz`, edges smoothed."""
+    for index in frames.pieces(chosen, BLOCK_FRAMES):
+        yield frames.signals(frames.spectra(signals, index) * frames.above(protect_hz), index)
+
 
 def gate(signals: Array, frames: Frames, chosen: Array, protect_hz: float) -> Array:
-    """The part of (rows, samples) in the chosen frames and above `protect_hz`, edges smoothed."""
     gated = np.zeros(signals.shape)
-    for start, stop in frames.runs(chosen):
-        for block in frames.blocks(np.arange(start, stop), len(signals)):
-            spectra = frames.spectra(signals, block)
-            frames.add_signals(spectra * frames.above(protect_hz), block, gated)
+    for start, part in gated_parts(signals, frames, chosen, protect_hz):
+        gated[:, start : start + part.shape[1]] += part
     return gated
 
 
 def gated_components(
-    eeg: Recording, components: Separation, rows: Sequence[int], bursts: Bursts, protect_hz: float
-) -> Array:
-    """What these components add to (channels, samples) within the bursts, in the fast band."""
-    return _gated(eeg, components, list(rows), bursts.frames, bursts.noisy, protect_hz)
+    eeg: Recording, components: Separation, rows: Sequence[int], chosen: Array, protect_hz: float
+) -> Parts:
+    """What these components add to the channels in the chosen frames, in the fast band."""
+    for start, part in gated_parts(eeg.data, Frames.of(eeg), chosen, protect_hz) if rows else ():
+        yield start, components.project(part, rows)
 
 
 def overrule(
-    muscle: Array,
+    muscle: Parts,
     eeg: Recording,
     components: Separation,
     decisions: Mapping[int, bool],
     protect_hz: float,
-) -> Array:
+) -> Parts:
     """A kept component gets back what the filter took. A removed one goes from end to end."""
-    frames, rows = Frames.of(eeg), [i for i, remove in decisions.items() if remove]
-    forced = _gated(eeg, components, rows, frames, np.ones(len(frames), dtype=bool), protect_hz)
-    return muscle - components.project(muscle, list(decisions)) + forced
-
-
-def _gated(
-    eeg: Recording,
-    components: Separation,
-    rows: list[int],
-    frames: Frames,
-    chosen: Array,
-    protect_hz: float,
-) -> Array:
-    if not rows:
-        return np.zeros(eeg.data.shape)
-    sources = gate(components.unmixing[rows] @ eeg.data, frames, chosen, protect_hz)
-    return components.mixing[:, rows] @ sources
+    for start, part in muscle:
+        yield start, part - components.project(part, list(decisions))
+    rows = [i for i, remove in decisions.items() if remove]
+    always = np.ones(len(Frames.of(eeg)), dtype=bool)
+    yield from gated_components(eeg, components, rows, always, protect_hz)

@@ -37,11 +37,18 @@ def bss_cca(signals: Array, lag: int = 1, *, spans: Spans | None = None) -> Sepa
     Only the (start, stop) `spans` are used, and no lag crosses their edges.
     De Clercq et al. (2006).
     """
-    pieces = _centred(signals, spans, [lag])
-    now = _covariance([x[:, lag:] for x in pieces], 0)
+    return cca_of_pieces(_centred(signals, spans, [lag]), lag)
+
+
+def cca_of_pieces(pieces: Iterable[Array], lag: int = 1) -> Separation:
+    """BSS-CCA of centred (channels, samples), each of which is read once."""
+    sums, n = np.zeros(()), 0
+    for x in pieces:
+        a, b = x[:, lag:], x[:, :-lag]
+        sums, n = sums + np.array([a @ a.T, b @ b.T, a @ b.T]), n + a.shape[1]
+    now, before, lagged = sums / n
     white, colour = whitening(now)
-    earlier, _ = whitening(_covariance([x[:, :-lag] for x in pieces], 0))
-    lagged = _covariance(pieces, lag)
+    earlier, _ = whitening(before)
     rotation = np.linalg.svd(white @ lagged @ earlier.T)[0]
     return _ordered(rotation, white, colour, lagged)
 

@@ -1,13 +1,12 @@
 """One recording's cleaning as tidy tables."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from analysis.cleaning import true_eeg
+from analysis.core.arrays import Array
 from analysis.core.cache import step
-from analysis.muscle.steps.prepare import paper_copy
+from analysis.muscle.steps.prepare import Copy
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.windows import channel_fit, feature_names
 
@@ -27,7 +26,18 @@ def muscle_sizes(c: Cleaning) -> dict[str, float | None]:
 
 def recording_table(c: Cleaning) -> pd.DataFrame:
     found = {"n_bursts": len(c.bursts.spans), "muscle_fraction": c.bursts.noisy.mean()}
+    found["n_steady_sources"] = c.filter.n_steady if c.filter else 0
     return pd.DataFrame([muscle_sizes(c)], dtype=float).assign(**found)
+
+
+def steady_table(c: Cleaning) -> pd.DataFrame:
+    """The sources of steady muscle that were removed. Each five minutes have their own."""
+    rows = []
+    for steady, span in c.filter.steady.items() if c.filter else ():
+        nearest = np.abs(steady.patterns - steady.patterns.mean(axis=0)).argmax(axis=0)
+        for row, size, weight in zip(nearest, steady.sizes, steady.weights, strict=True):
+            rows.append((span.onset, span.duration, c.eeg.names[row], size, weight))
+    return pd.DataFrame(rows, columns=["onset", "duration", "channel", "size", "weight"])
 
 
 def burst_table(c: Cleaning) -> pd.DataFrame:
@@ -45,10 +55,8 @@ def burst_table(c: Cleaning) -> pd.DataFrame:
 
 @step
 def component_table(c: Cleaning) -> pd.DataFrame:
-    components, good = c.components, ~c.working.bad_mask
-    before, after = (
-        (components.unmixing @ r.data)[:, good].var(axis=1) for r in (c.working, c.working_after)
-    )
+    components = c.components
+    before, after = (_variances(x, components.unmixing) for x in (c.sources.copy, c.copy_of()))
     share, index = (1 - after / before).clip(0, 1), range(len(components))
     return pd.DataFrame(
         {
@@ -65,6 +73,13 @@ def component_table(c: Cleaning) -> pd.DataFrame:
             ],
         }
     )
+
+
+def _variances(copy: Copy, unmixing: Array) -> Array:
+    sources = (unmixing @ x for x in copy.parts())
+    sums = [[np.full(len(x), x.shape[1]), x.sum(axis=1), (x**2).sum(axis=1)] for x in sources]
+    n, total, squares = np.sum(sums, axis=0)
+    return squares / n - (total / n) ** 2
 
 
 def window_table(c: Cleaning) -> pd.DataFrame:
@@ -94,12 +109,12 @@ def elimination_table(c: Cleaning) -> pd.DataFrame:
 @step
 def fit_table(c: Cleaning) -> pd.DataFrame:
     """1 − NMSE of the cleaned signal, against its input and, where known, against the truth."""
-    references = {"fit_to_input": c.working}
+    references = {"fit_to_input": c.sources.copy}
     if (truth := true_eeg(c.before, c.kinds)) is not None:
-        references["fit_to_truth"] = paper_copy(replace(c.eeg, data=truth), c.settings.band)
+        references["fit_to_truth"] = c.copy_of(truth)
     head = {"channel": c.eeg.names * 2, "windows": np.repeat(["clean", "noisy"], len(c.eeg.names))}
     fits = {
-        name: channel_fit(reference.data, c.working_after.data, c.windows).ravel()
+        name: channel_fit(reference, c.copy_of(), c.windows).ravel()
         for name, reference in references.items()
     }
     return pd.DataFrame(head | fits)

@@ -8,7 +8,7 @@ from scipy import signal
 from analysis.core.arrays import Array, window_means
 from analysis.core.cache import step
 from analysis.core.recording import Annotation, Recording
-from analysis.muscle.steps.prepare import LAG_MS
+from analysis.muscle.steps.prepare import LAG_MS, WORKING_HZ, Copy
 from analysis.muscle.steps.separation import Separation
 
 MUSCLE_HZ, TOTAL_HZ = (13, 38), (1, 45)
@@ -50,22 +50,18 @@ def label_windows(working: Recording, window_s: float, spans: tuple[Annotation, 
 
 
 @step
-def window_features(
-    working: Recording, components: Separation, window_s: float, lags_ms: float
-) -> Array:
+def window_features(copy: Copy, components: Separation, window_s: float, lags_ms: float) -> Array:
     """(windows, 2 × components): every autocorrelation, then every relative power."""
-    length = round(window_s * working.sfreq)
-    samples = working.windows(length, length)[:, None] + np.arange(length)
-    features = np.zeros((2, len(components), len(samples)))
-    for i, weights in enumerate(components.unmixing if len(samples) else ()):
-        x = (weights @ working.data)[samples]
-        x -= x.mean(axis=1, keepdims=True)
-        lags = range(1, round(lags_ms / LAG_MS) + 1)
-        products = np.sum([(x[:, lag:] * x[:, :-lag]).sum(axis=1) for lag in lags], axis=0)
-        f, power = signal.periodogram(x, working.sfreq, window=("tukey", 0.1))
-        muscle, total = (power[:, (f >= a) & (f <= b)].sum(1) for a, b in (MUSCLE_HZ, TOTAL_HZ))
-        features[:, i] = products / ((x**2).sum(axis=1) + 1e-30), muscle / (total + 1e-30)
-    return features.reshape(2 * len(components), len(samples)).T
+    lags, rows = range(1, round(lags_ms / LAG_MS) + 1), [np.zeros((0, 2 * len(components)))]
+    for windows in copy.windows(round(window_s * WORKING_HZ)):
+        x = np.tensordot(components.unmixing, windows, axes=1)
+        x -= x.mean(axis=2, keepdims=True)
+        products = np.sum([(x[..., lag:] * x[..., :-lag]).sum(axis=2) for lag in lags], axis=0)
+        f, power = signal.periodogram(x, WORKING_HZ, window=("tukey", 0.1))
+        muscle, total = (power[..., (f >= a) & (f <= b)].sum(2) for a, b in (MUSCLE_HZ, TOTAL_HZ))
+        features = products / ((x**2).sum(axis=2) + 1e-30), muscle / (total + 1e-30)
+        rows.append(np.vstack(features).T)
+    return np.vstack(rows)
 
 
 def feature_names(n_components: int) -> list[str]:
@@ -73,21 +69,16 @@ def feature_names(n_components: int) -> list[str]:
     return [f"{kind} {i + 1}" for kind in kinds for i in range(n_components)]
 
 
-def channel_fit(reference: Array, signals: Array, windows: Windows) -> Array:
-    """1 − NMSE of (channels, samples) over the clean and over the noisy windows: (2, channels).
+def channel_fit(reference: Copy, signals: Copy, windows: Windows) -> Array:
+    """1 − NMSE over the clean and over the noisy windows: (2, channels).
 
     NaN where there is no such window, or where the reference is flat.
     """
-    fit = np.full((2, len(reference)), np.nan)
+    fit = np.full((2, len(reference.recording.channels)), np.nan)
+    pairs = zip(reference.windows(windows.length), signals.windows(windows.length), strict=True)
+    parts = [[((a - b) ** 2).mean(axis=2), a.var(axis=2)] for a, b in pairs]
     for noisy in np.unique(windows.noisy).astype(int):
-        samples = windows.starts[windows.noisy == noisy, None] + np.arange(windows.length)
-        error = np.array(
-            [
-                np.mean((a[samples] - b[samples]) ** 2)
-                for a, b in zip(reference, signals, strict=True)
-            ]
-        )
-        variance = np.array([row[samples].var(axis=1).mean() for row in reference])
+        error, variance = np.concatenate(parts, axis=2)[..., windows.noisy == noisy].mean(axis=2)
         alive = variance > 1e-12 * variance.max()
         fit[noisy, alive] = 1 - error[alive] / variance[alive]
     return fit
