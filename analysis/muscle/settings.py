@@ -101,7 +101,7 @@ class MuscleSettings(Settings):
     steady_size: float = setting(
         0.2,
         "Smallest steady muscle",
-        "A source's 30–46 Hz RMS on its nearest channel, over a typical channel's at 4–13 Hz. "
+        "A source's 30–45 Hz RMS on its nearest channel, over a typical channel's at 4–13 Hz. "
         "Lower takes more muscle, and changes quiet EEG more.",
         unit="×",
         bounds=(0.05, 3),

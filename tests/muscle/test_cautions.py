@@ -38,7 +38,7 @@ def test_a_good_cleaning_raises_no_doubt_and_gives_the_muscle_before_and_after(r
 @pytest.mark.parametrize("fault", ["threshold", "labels", "components"])
 def test_bursts_that_stay_raise_a_doubt_whose_remedy_settles_it(rest, bursts, fault):
     settings = {
-        "threshold": MuscleSettings(threshold=30, smallest_s=30),
+        "threshold": MuscleSettings(threshold=30, smallest_s=30, steady="leave"),
         "labels": MuscleSettings(),
         "components": MuscleSettings(removal="everywhere", n_components=1),
     }[fault]
@@ -54,8 +54,8 @@ def test_bursts_that_stay_raise_a_doubt_whose_remedy_settles_it(rest, bursts, fa
 @pytest.mark.parametrize(
     ("size", "settings", "level", "words"),
     [
-        (1, {}, "note", "Steady muscle stays"),
-        (3, {}, "doubt", "Fast activity never pauses"),
+        (1, {"steady": "strongest"}, "note", "Steady muscle stays"),
+        (3, {"steady": "strongest"}, "doubt", "Fast activity never pauses"),
         (3, {"removal": "everywhere"}, "doubt", "Steady muscle stays"),
     ],
 )
@@ -64,7 +64,11 @@ def test_steady_muscle_is_named_by_its_channel(rest, size, settings, level, word
     noise = np.outer(np.array(rest.names) == "T7", size * rest.data.std() * noise)
     result = muscle.run(rest.transform(lambda x: x + noise), MuscleSettings(window_s=2, **settings))
     (found,) = (caution for caution in result.cautions if f"{words} on T7" in caution.message)
-    assert found.level == level and found.remedy.bad_channels == {"rest": ("T7",)}
+    assert found.level == level
+    if level == "note":
+        assert found.remedy.settings == {"steady": "remove"}
+    else:
+        assert found.remedy.bad_channels == {"rest": ("T7",)}
 
 
 def test_it_says_when_a_low_pass_or_the_rate_forbids_the_check(bursts):
@@ -83,7 +87,7 @@ def test_it_says_when_a_low_pass_or_the_rate_forbids_the_check(bursts):
         rereference,
         lambda one: rereference(one, ["Cz"]),
         lambda one: resample(one, 512),
-        lambda one: crop(one, 0.3, 22),
+        lambda one: crop(one, 0.3, 21),
         lambda one: one.transform(lambda x: x * (np.array(one.names) != "Fp1")[:, None]),
     ],
     ids=["average", "Cz", "rate", "crop", "dead channel"],

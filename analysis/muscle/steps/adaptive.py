@@ -30,12 +30,12 @@ from analysis.muscle.steps.frames import (
     power_of,
 )
 from analysis.muscle.steps.steady import Steady, fit_steady
-from analysis.muscle.steps.wiener import find_rhythms, wiener_gain
+from analysis.muscle.steps.wiener import find_rhythms, is_rhythmic, wiener_gain
 
 HIGHEST_HZ = 96  # patterns are fitted below this, where every amplifier still passes signal
 PIECE_FRAMES = 48  # a longer burst is fitted in pieces, as muscles take turns
 CONTRAST = 1.5  # how far above chance a pattern's power must rise
-RHYTHM_SHARE = 0.5  # a source with more of its power in narrow peaks is no muscle at all
+BURST_WIDTH, STEADY_WIDTH = 3, 13  # the frames over which a source's power is averaged
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,7 @@ def fit_filter(
             patterns = _within_rank(patterns, spectra) if keep_rank else patterns
             rhythmic = np.zeros(patterns.shape[1], dtype=bool)
             if spare_rhythms and patterns.size:
-                rhythmic = _rhythmic(read_out(spectra, patterns, background)[0], frames)
+                rhythmic = is_rhythmic(power_of(read_out(spectra, patterns, background)[0]), frames)
         if patterns.size or steady:
             pieces.append(Piece(index, background, patterns, rhythmic, steady))
     return Filter(frames, tuple(pieces), spare_rhythms)
@@ -125,21 +125,21 @@ def shares(
     """The patterns, the sources' spectra and the gains of a burst, then of the steady muscle."""
     frames = fitted.frames
 
-    def gain_of(sources: Array, eeg: Array) -> tuple[Array, Array]:
+    def gain_of(sources: Array, eeg: Array, width: int) -> tuple[Array, Array]:
         power = power_of(sources)
         brain = find_rhythms(power, frames) if fitted.spare_rhythms else np.zeros(power.shape, bool)
-        return wiener_gain(power, eeg, frames, strength) * frames.above(lowest_hz), brain
+        return wiener_gain(power, eeg, frames, strength, width) * frames.above(lowest_hz), brain
 
     if piece.patterns.size:
         sources, leak = read_out(spectra, piece.patterns, piece.background)
-        gain, brain = gain_of(sources, leak)
+        gain, brain = gain_of(sources, leak, BURST_WIDTH)
         brain[piece.rhythmic] = True
         yield piece.patterns, sources, gain * ~brain
-        if piece.steady:  # which must see neither the burst nor the rhythm
+        if piece.steady:  # which must not see the burst, nor its rhythm
             spectra = spectra - mix(piece.patterns, sources * gain)
     if steady := piece.steady:
         sources = mix(steady.unmixing, spectra)
-        gain, brain = gain_of(sources, steady.brain)
+        gain, brain = gain_of(sources, steady.brain, STEADY_WIDTH)
         yield steady.patterns, sources, gain * ~brain * steady.weights[:, None, None]
 
 
@@ -186,9 +186,3 @@ def read_out(spectra: Array, patterns: Array, background: Background) -> tuple[A
         shape = background.spectrum[band] / background.spectrum[band].mean()
         leak[:, 0, band] = np.diag(covariance)[:, None] * shape
     return sources, leak
-
-
-def _rhythmic(sources: Array, frames: Frames) -> Array:
-    power, bins = power_of(sources), frames.bins(BETA_HZ[0], HIGHEST_HZ)
-    narrow = (power * find_rhythms(power, frames))[..., bins].sum(axis=(1, 2))
-    return narrow > RHYTHM_SHARE * power[..., bins].sum(axis=(1, 2))

@@ -71,6 +71,12 @@ class Frames:
         f = self.frequencies
         return np.flatnonzero((f >= low) & (f < high) & ~self.near_mains)
 
+    def band(self, low: float, high: float) -> Array:
+        """(frequencies,) weights for the mean over exactly this band, wherever the bins fall."""
+        f, step = self.frequencies, self.frequencies[1]
+        inside = (np.minimum(f + step / 2, high) - np.maximum(f - step / 2, low)).clip(min=0)
+        return inside / inside.sum()
+
     def above(self, lowest_hz: float) -> Array:
         """(frequencies,) a gain that rises from 0 at `lowest_hz` to 1 within 2 Hz."""
         return ((self.frequencies - lowest_hz) / 2).clip(0, 1) if lowest_hz else np.ones(1)
