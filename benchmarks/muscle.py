@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.stats import spearmanr
@@ -12,6 +13,7 @@ from analysis.core.recording import Recording
 from analysis.core.threads import n_threads
 from analysis.muscle import MuscleSettings
 from analysis.preprocess import filter_signals
+from benchmarks import muscle_tasks as tasks
 from benchmarks.harness import DATA, Row, error, race, rounded
 from benchmarks.muscle_mixes import add_real_bursts, add_steady, mne_clean, others, paper_mix, rest
 
@@ -19,6 +21,10 @@ from benchmarks.muscle_mixes import add_real_bursts, add_steady, mne_clean, othe
 def clean(recording: Recording, settings: MuscleSettings | None = None) -> Array:
     """The method is told nothing of what was planted."""
     return muscle.run(replace(recording, truth=None), settings).cleaned[0].data
+
+
+def cleaner(recording: Recording, **settings: object) -> Recording:
+    return muscle.run(recording, MuscleSettings(**settings)).cleaned[0]
 
 
 def truth(recording: Recording) -> Array:
@@ -93,19 +99,37 @@ def self_check(subjects: list[Recording]) -> Iterator[str]:
     """
     results = [muscle.run(eeg) for eeg in subjects]
     calm = [r.cleaned[0] for r in results if not any(c.is_doubt for c in r.cautions)]
-    usual = MuscleSettings()
-    ways = (usual, usual.replace(strength=0.05), usual.replace(threshold=30, smallest_s=30))
+    usual, blind = MuscleSettings(), MuscleSettings(threshold=30, smallest_s=30, steady="leave")
+    ways = (usual, usual.replace(strength=0.05), blind)
     rows = []
     for seed, eeg in enumerate(calm):
         bursts = [add_real_bursts(DATA, eeg, sizes=[size], seed=seed) for size in (2, 4)]
         rows += [checked(mix, way) for mix in bursts for way in ways]
-        rows += [checked(add_steady(DATA, eeg, size, seed), usual) for size in (0.5, 1, 2)]
+        rows += [checked(add_steady(DATA, eeg, size, seed), blind) for size in (0.5, 1, 2)]
     true, measured, doubted = np.transpose(rows)
     yield f"  - doubted with nothing added: {len(subjects) - len(calm)} of {len(subjects)}"
     yield f"  - ρ with the truth in {len(rows)} cleanings: {spearmanr(true, measured)[0]:.2f}"
     for low, high in ((0, 0.15), (0.15, 0.3), (0.3, np.inf)):
         among = doubted[(true >= low) & (true < high)]
         yield f"  - doubted at an error of {low} to {high}: {among.sum():.0f} of {len(among)}"
+
+
+def sparing(held_out: bool) -> Iterator[str]:
+    """Steady muscle, a fast onset and quiet EEG, today and with the settings of release 0.1.0."""
+    numbers = (3, 4) if held_out else range(3)
+    quiet = [rest(DATA, n, part=part) for n in numbers for part in (1, 2)]
+    for kind, subjects in (("quiet", quiet), ("raw", others(DATA, held_out))):
+        for name, way in (("today", cleaner), ("0.1.0", partial(cleaner, **MuscleSettings.added))):
+            yield f"  - {len(subjects)} {kind} recordings, {name}:"
+            yield f"    - changed by {rounded(tasks.quiet_change(way, subjects))}"
+            for size in (6, 12):
+                ratios = tasks.steady_muscle(way, subjects, size)
+                yield f"    - steady muscle of {size} µV: {rounded(ratios)}"
+            for wobble in (0, 1):
+                kept = tasks.fast_onset(way, subjects, wobble=wobble)
+                yield f"    - fast onset kept, with a wobble of {wobble} Hz: {rounded(kept)}"
+        for size in (6, 12):
+            yield f"  - the ideal filter at {size} µV: {rounded(tasks.ideal(subjects, size))}"
 
 
 def speed() -> Iterator[Row]:
@@ -159,6 +183,8 @@ def accuracy() -> Iterator[str]:
         yield f"- With a doubt, as recorded, of {files}: {sum(doubted)} of {len(doubted)}"
     for part, calm in (("design", rests[:3]), ("held-out", rests[3:])):
         subjects = [*calm, *others(DATA, part == "held-out")]
+        yield f"- Sparing the brain, {part} subjects:"
+        yield from sparing(part == "held-out")
         yield f"- Leaving faint bursts, {len(subjects)} {part} subjects:"
         yield from faint_bursts(subjects)
         yield f"- The check of the muscle left, {part} subjects:"

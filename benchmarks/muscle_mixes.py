@@ -19,9 +19,11 @@ CENTRES = ("T7", "T8", "F7", "F8", "Fp1", "Fp2", "O1", "O2")
 
 
 @cache
-def rest(data: Path, subject: int, sfreq: float = 200, low_pass: float = 45) -> Recording:
-    """Up to 180 s of one subject's 19 channels at rest, from 1 Hz up."""
-    eeg = read_recording(data / "arithmetic" / f"Subject{subject:02}_1.edf").eeg()
+def rest(
+    data: Path, subject: int, sfreq: float = 200, low_pass: float = 45, part: int = 1
+) -> Recording:
+    """Up to 180 s of one subject's 19 channels at rest, from 1 Hz up. Part 2 is arithmetic."""
+    eeg = read_recording(data / "arithmetic" / f"Subject{subject:02}_{part}.edf").eeg()
     eeg = crop(eeg, 0, min(180, eeg.duration - 2))
     return band_pass(resample(eeg, sfreq), 1, low_pass)
 

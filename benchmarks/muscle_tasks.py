@@ -36,6 +36,18 @@ def steady_muscle(
     return ratios
 
 
+def ideal(subjects: Sequence[Recording], microvolts: float = 6) -> list[float]:
+    """`steady_muscle` for the best fixed linear filter, which is told both true covariances."""
+    ratios = []
+    for seed, eeg in enumerate(subjects):
+        both = np.array([eeg.data, microvolts * steady_emg(DATA, eeg, seed)])
+        spectra = signal.stft(both, nperseg=round(eeg.sfreq / 2))[2].transpose(0, 2, 1, 3)
+        brain, emg = (spectra @ spectra.conj().swapaxes(2, 3)).real
+        left = emg - emg @ np.linalg.pinv(brain + emg, hermitian=True) @ emg
+        ratios.append(float(np.sqrt(np.einsum("fcc->", left) / np.einsum("fcc->", emg))))
+    return ratios
+
+
 def chirp(eeg: Recording, seed: int, microvolts: float = 15, wobble: float = 0) -> Array:
     """Eight seconds from a patch of cortex, slowing from 35 to 20 Hz.
 

@@ -3,6 +3,7 @@
 from analysis.core.method import Method
 from analysis.muscle.lessons import LESSON
 from analysis.muscle.pipeline import run
+from analysis.muscle.prose import REFERENCES
 from analysis.muscle.result import MuscleResult
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps.separation import Separation, bss_cca, tdsep
@@ -20,4 +21,6 @@ METHOD = Method(
     lesson=LESSON,
     cleans=True,
     plant=add_bursts,
+    paper="Anastasiadou et al.",
+    references=REFERENCES,
 )

@@ -44,6 +44,7 @@ def _muscle_left(c: Cleaning) -> Iterator[Caution]:
             name,
         )
         return
+    check = check.outside(c.rhythms)  # these have a note of their own
     advice, remedy = _stronger(c)
     strong = check.steady_channels.any()
     shown = check.steady_channels if strong else check.after.steady > NOTED_STEADY
@@ -56,9 +57,7 @@ def _muscle_left(c: Cleaning) -> Iterator[Caution]:
             name,
             remedy=STEADY_TOO if off else _mark_bad(c, steady),
         )
-    # A rhythm that was spared has a note of its own.
-    spared = [(x.onset - 1, x.end + 1) for x in c.rhythms]
-    if times := [t for t in check.burst_times if not any(a <= t <= b for a, b in spared)]:
+    if len(times := check.burst_times):
         yield doubt(
             f"Muscle stays in {count(len(times), 'burst')} (at {_times(times)} s), at up to "
             f"{check.after.bursts.max():.1f} times the size of the EEG. {advice}",

@@ -1,23 +1,25 @@
 """The result of cleaning muscle from one or more recordings."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from analysis.cleaning import CleaningResult
-from analysis.core.result import Chart, Number
+from analysis.cleaning.trade import known_trade
+from analysis.core.result import Chart, Number, Row
+from analysis.core.settings import Value
+from analysis.core.text import count
 from analysis.io.meanings import meanings_table
 from analysis.measures.scores import Counts
 from analysis.muscle import figures
-from analysis.muscle.prose import REFERENCES, methods_text
+from analysis.muscle.prose import cited_in, methods_text
 from analysis.muscle.settings import MuscleSettings
 from analysis.muscle.steps import tables
 from analysis.muscle.steps.labels import AUTOMATIC
 from analysis.muscle.steps.record import Cleaning
-from analysis.muscle.truth import Errors, muscle_errors
+from analysis.muscle.truth import Errors, muscle_errors, planted_kinds
 
 MOST_IN_REPORT = 3  # recordings with figures of their own
 
@@ -27,7 +29,9 @@ class MuscleResult(CleaningResult):
     settings: MuscleSettings
     cleanings: tuple[Cleaning, ...]  # the steps of each recording
 
-    references: ClassVar[tuple[str, ...]] = REFERENCES
+    @property
+    def references(self) -> tuple[str, ...]:  # type: ignore[override]
+        return cited_in(self.methods_text())
 
     @cached_property
     def errors(self) -> Errors | None:
@@ -50,6 +54,10 @@ class MuscleResult(CleaningResult):
         return [c for c in self.cleanings if not c.obstacle]
 
     @property
+    def _with_steady(self) -> list[Cleaning]:
+        return [c for c in self.cleanings if c.filter and c.filter.steady]
+
+    @property
     def _shows_classifier(self) -> bool:
         """Where it chose the components, or where there are labels to score it against."""
         labelled = any(c.labels.source != AUTOMATIC for c in self.cleanings)
@@ -63,7 +71,51 @@ class MuscleResult(CleaningResult):
     def scores(self) -> list[Number]:
         errors = self._error_numbers()
         mcc = [self._mcc_number()] if self.settings.uses_classifier else []
-        return [*errors[:1], *errors[2:], *mcc, *self._amounts(), self._muscle_numbers()[1]]
+        trade = known_trade(self.originals, self.cleaned, planted_kinds(self.settings))
+        left = self._muscle_numbers()[1]
+        return [*errors[:1], *trade[:2], *errors[2:], *mcc, left, *self._amounts()]
+
+    def by_recording(self) -> list[Row]:
+        rows = []
+        for c in self.cleanings:
+            one = replace(self, originals=(c.before,), cleaned=(c.after,), cleanings=(c,))
+            remarks = {
+                "steady muscle removed": c.filter and c.filter.steady,
+                "fast rhythm spared": c.rhythms,
+            }
+            remark = ", ".join(text for text, holds in remarks.items() if holds)
+            rows.append(Row(c.before.name, [*one._muscle_numbers(), *one._amounts()], remark))
+        return rows
+
+    def finding(self) -> str:
+        n, (before, left) = len(self.cleanings), self._muscle_numbers()
+        amounts = self._amounts()
+        if self.settings.removal == "adaptive":
+            bursts = count(sum(len(c.bursts.spans) for c in self.cleanings), "burst")
+            found = f"Muscle was found in {bursts} ({self.muscle_fraction:.0%} of the time)"
+            if steady := len(self._with_steady):
+                found += ", and as steady tension" + f" in {steady} of {n} recordings" * (n > 1)
+        else:
+            found = f"BSS-CCA components taken for muscle: {amounts[1]}"
+        worst = " in the recording with the most left" * (n > 1)
+        size = f" Muscle went from {before} to {left} times the size of the EEG{worst}."
+        return f"{found}. Cleaning took {amounts[0]} of the variance.{size * left.defined}"
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        s = self.settings
+        if s.removal == "adaptive" and all(c.given for c in self.cleanings):
+            return {"strength": (0.5, 1.0, 2.0), "protect_hz": (8.0, 10.0, 13.0, 16.0)}
+        if s.removal == "adaptive":
+            steady = ("remove", "leave")
+            return {"threshold": (3.0, 4.0, 6.0), "strength": (0.5, 1.0, 2.0), "steady": steady}
+        removal = ("everywhere", "gated")
+        if s.uses_classifier:
+            return {"removal": removal, "window_s": (2.0, 3.0, 5.0), "ranking": ("forest", "mcfs")}
+        near = tuple(range(max(s.n_components - 2, 1), s.n_components + 2))
+        return {"removal": removal, "n_components": near}
+
+    def main_tables(self) -> dict[str, str]:
+        return {"recordings": "Muscle before and after, by recording"}
 
     @cached_property
     def _worst(self) -> dict[str, float | None]:
@@ -101,7 +153,7 @@ class MuscleResult(CleaningResult):
             help = "BSS-CCA components that were zeroed, over all recordings."
             return [*numbers, Number("Components removed", n, help, "{:,}")]
         n = sum(len(c.bursts.spans) for c in self.cleanings)
-        help = "The share of the usable time that lies in bursts. The rest is left as it was."
+        help = "The share of the usable time that lies in bursts."
         return [
             *numbers,
             Number("Time with muscle", self.muscle_fraction, help, "{:.0%}"),
@@ -147,6 +199,7 @@ class MuscleResult(CleaningResult):
         builders = {
             "recordings": (tables.recording_table, self.cleanings),
             "bursts": (tables.burst_table, self.cleanings),
+            "steady": (tables.steady_table, self._with_steady),
             "components": (tables.component_table, self.cleanings),
             "windows": (tables.window_table, self.cleanings),
             "fit": (tables.fit_table, self.cleanings),
@@ -169,7 +222,7 @@ class MuscleResult(CleaningResult):
     def charts(self) -> list[Chart]:
         charts = []
         for c in self.cleanings[:MOST_IN_REPORT]:
-            own = figures.report_charts(c, classifier=self._shows_classifier and not c.obstacle)
+            own = figures.report_charts(c)
             prefix = f"{c.before.name}: " if len(self.cleanings) > 1 else ""
             charts += [Chart(prefix + chart.title, chart.figure, chart.caption) for chart in own]
         return charts

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from analysis.cleaning.trade import LEFT, LOST
 from analysis.core.arrays import Array
 from analysis.core.result import Chart, Number
 from analysis.core.text import plotly_text
@@ -13,7 +14,6 @@ from analysis.figures import heat_map
 from analysis.figures.style import BLUE, GREY, ORANGE, PALETTE, faded, figure, named_ticks
 from analysis.tuning.axes import WIDE, Axis
 from analysis.tuning.sweep import Sweep
-from analysis.tuning.trade import LEFT, LOST
 
 HARDLY = 0.05  # of a score: means that differ by less are much the same
 HARDLY_SHARE = 0.005  # likewise, of a score that is a percentage

@@ -1,13 +1,14 @@
-"""What a cleaning trades: how much of a known artifact it leaves, and how much brain it takes."""
+"""Plant a known artifact in the user's quiet stretches, to score what a cleaning trades."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from scipy import ndimage
 
 from analysis.cleaning import CleaningResult
+from analysis.cleaning.trade import LEFT, Planted, known_trade, trade
 from analysis.core.arrays import Array, window_means
 from analysis.core.cache import step
 from analysis.core.errors import UserError
@@ -17,18 +18,10 @@ from analysis.preprocess import filter_signals
 from analysis.workflow.methods import get_method
 from analysis.workflow.study import Analysis
 
-LEFT, LOST = "Artifact left", "Brain lost"
-ABOVE_HZ = 1.0  # so that an amplifier's offset and drift do not pass for brain
 # A second is loud where a channel has this many times its robust SD: as in a blink, or a clench.
 LOUD = {(1.0, 8.0): 2.5, (20.0, 45.0): 2.0}
 LEAST_QUIET = 0.15  # of a recording that is never quiet, its quietest part is taken
 FADE_S = 0.2
-
-
-class Planted(NamedTuple):
-    recording: Recording
-    artifact: Array  # (channels, samples), as it was added
-    quiet: Array  # (samples,) where the recording itself is taken for the truth
 
 
 def scores_of(
@@ -39,9 +32,10 @@ def scores_of(
         return tuple(analysis.run(recordings).scores())
     if seed is None:
         result = cast(CleaningResult, analysis.run(recordings))
-        planted = [_as_simulated(one) for one in result.originals]
-        known = [(p, after) for p, after in zip(planted, result.cleaned, strict=True) if p]
-        return (*result.scores(), *trade(known))
+        own = result.scores()
+        if any(number.label == LEFT for number in own):
+            return tuple(own)
+        return (*own, *known_trade(result.originals, result.cleaned))
     added = [plant_in_quiet(analysis.method, r, 1000 * seed + i) for i, r in enumerate(recordings)]
     result = cast(CleaningResult, analysis.run([one.recording for one in added]))
     return (*trade(list(zip(added, result.cleaned, strict=True))), *result.scores())
@@ -78,43 +72,3 @@ def plant_in_quiet(method: str, recording: Recording, seed: int) -> Planted:
     gate = ndimage.uniform_filter1d(ndimage.minimum_filter1d(quiet * 1.0, width), width)
     artifact = (plant(blind, seed=seed).data - blind.data) * gate
     return Planted(replace(blind, data=blind.data + artifact), artifact, quiet)
-
-
-def trade(pairs: Sequence[tuple[Planted, Recording]]) -> list[Number]:
-    """Regress each cleaned recording on its true EEG and its artifact, over all of them at once."""
-    products = np.zeros((3, 3))
-    for (before, artifact, quiet), after in pairs:
-        for row in before.indices():
-            parts = np.array([before.data[row] - artifact[row], artifact[row], after.data[row]])
-            fast = filter_signals(parts, before.sfreq, ABOVE_HZ, pieces=before.pieces)[:, quiet]
-            products += fast @ fast.T
-    if not products[1, 1] > 0:
-        return []
-    kept, left = np.linalg.solve(products[:2, :2], products[:2, 2])
-    error = np.sqrt(max((weights := np.array([-1, 0, 1])) @ products @ weights, 0) / products[0, 0])
-    return [
-        Number(
-            LEFT,
-            left,
-            "The share of the planted artifact's amplitude that stays.",
-            "{:.1%}",
-            "lower",
-        ),
-        Number(
-            LOST, 1 - kept, "The share of the true EEG's amplitude that goes.", "{:.2%}", "lower"
-        ),
-        Number(
-            "Error of both",
-            error,
-            "‖cleaned − true EEG‖ / ‖true EEG‖ above 1 Hz: what is left and what is lost.",
-            "{:.3f}",
-            "lower",
-        ),
-    ]
-
-
-def _as_simulated(recording: Recording) -> Planted | None:
-    if not (recording.truth and recording.truth.artifacts):
-        return None
-    artifact = np.sum(list(recording.truth.artifacts.values()), axis=0)
-    return Planted(recording, artifact, ~recording.bad_mask)

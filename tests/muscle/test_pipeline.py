@@ -122,3 +122,36 @@ def test_a_cleaning_shows_every_step_but_adaptive_removal_waits_for_no_component
     assert cleaning.n_features in cleaning.elimination.sizes and not cleaning.obstacle
     assert cleaning.working.data.shape == cleaning.working_after.data.shape
     assert cleaning.kinds == ("muscle",) and not cleaning.overruled
+
+
+def test_the_text_cites_and_the_report_draws_only_what_ran(noisy):
+    def authors(settings):
+        result = muscle.run(noisy, settings)
+        titles = " ".join(chart.title for chart in result.charts()).lower()
+        assert ("bss-cca" in titles) == ("BSS-CCA" in result.methods_text())
+        return {reference.split()[0] for reference in result.references}
+
+    assert authors(MuscleSettings()) == {"Somers"}
+    assert authors(MuscleSettings(removal="gated", n_components=3)) == {"De"}
+    assert authors(PAPER) == {"Anastasiadou", "De", "Ziehe", "Breiman"}
+
+
+def test_a_stronger_filter_leaves_less_muscle_and_takes_more_brain(noisy):
+    weak, strong = (
+        {n.label: n.value for n in muscle.run(noisy, MuscleSettings(strength=x)).scores()}
+        for x in (0.1, 10)
+    )
+    assert 0 < strong["Artifact left"] < weak["Artifact left"] < 1
+    assert 0 < weak["Brain lost"] < strong["Brain lost"] < 0.1
+
+
+def test_each_recording_has_a_row_of_its_own_numbers(noisy):
+    calm, tense = muscle.run([simulate_rest(duration=20), noisy]).by_recording()
+    assert [n.value for n in calm.numbers[2:]] == [0, 0, 0]
+    assert tense.numbers[-1].value == len(noisy.truth.events)
+
+
+def test_the_settings_of_the_first_release_switch_the_later_steps_off():
+    saved = MuscleSettings().model_dump(exclude=set(MuscleSettings.added))
+    settings = MuscleSettings(**saved)
+    assert settings.steady == "strongest" and not settings.spare_rhythms

@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.cleaning.trade import LEFT, LOST, trade
 from analysis.core.result import Number
 from analysis.simulate import Simulation, simulate_rest
 from analysis.simulate.ocular import add_eye_artifacts
 from analysis.tuning.axes import Setting
 from analysis.tuning.figures import hardly_matters, sweep_chart
 from analysis.tuning.sweep import Sweep
-from analysis.tuning.trade import LEFT, LOST, plant_in_quiet, scores_of, trade
+from analysis.tuning.trade import plant_in_quiet, scores_of
 from analysis.workflow.methods import get_method
 from analysis.workflow.study import Analysis, Study
 

@@ -11,6 +11,14 @@ from analysis.muscle.figures.components import (
     eye_maps,
     eye_traces,
 )
+from analysis.muscle.figures.filter import (
+    filter_gain,
+    filter_maps,
+    filter_spectrum,
+    loudest,
+    n_sources,
+    stretches,
+)
 from analysis.muscle.figures.signals import (
     busiest_start,
     fit,
@@ -31,22 +39,32 @@ __all__ = [
     "eye_correlations",
     "eye_maps",
     "eye_traces",
+    "filter_gain",
+    "filter_maps",
+    "filter_spectrum",
     "fit",
     "importance",
     "largest_burst",
+    "loudest",
     "mcc_curve",
+    "n_sources",
     "report_charts",
     "spectra_chart",
+    "stretches",
     "strip",
 ]
 
 
-def report_charts(c: Cleaning, *, classifier: bool) -> list[Chart]:
+def report_charts(c: Cleaning) -> list[Chart]:
+    """Of the steps that had a part in the cleaning."""
     charts = [strip(c)]
     if c.eyes:
         charts.append(eye_correlations(c.eyes, c.settings.eye_correlation))
-    charts += [autocorrelations(c), component_maps(c)]
-    if classifier:
+    if found := stretches(c):
+        charts += [filter_maps(c, loudest(found)), filter_gain(c, loudest(found))]
+    if not c.filter or c.overruled:
+        charts += [autocorrelations(c), component_maps(c)]
+    if c.settings.uses_classifier and not c.obstacle:
         charts += [importance(c), mcc_curve(c), confusion(c), embedding(c, "PCA")]
     charts += [largest_burst(c), spectra_chart(c)]
     return [*charts, fit(c)] if len(c.windows) else charts

@@ -1,10 +1,13 @@
 """Check a cleaning by a measure that has no part in it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from analysis.core.arrays import Array, runs
 from analysis.core.cache import step
-from analysis.core.recording import Recording
+from analysis.core.recording import Annotation, Recording
 from analysis.measures.muscle import Muscle, measure_muscle
 
 # Sizes are over the EEG's: see `Muscle`.
@@ -17,6 +20,13 @@ MOST_BURST = 2.0  # on one channel, for a second
 class Check:
     before: Muscle
     after: Muscle
+
+    def outside(self, spans: Iterable[Annotation]) -> "Check":
+        """With nothing left in the windows that reach into these spans."""
+        times, counted = self.after.times, np.ones(len(self.after.times), dtype=bool)
+        for span in spans:
+            counted &= (times < span.onset - 0.5) | (times > span.end + 0.5)
+        return replace(self, after=replace(self.after, excess=self.after.excess * counted))
 
     @property
     def blind(self) -> bool:

@@ -66,7 +66,9 @@ def fit_steady(eeg: Recording, frames: Frames, quiet: Array, smallest: float) ->
     # Sizes are in the average reference, where the reference electrode is one more channel.
     average = np.vstack([np.eye(n) - 1 / n, np.full(n, 1 / n)])
     typical = np.median(np.diag(average @ slow @ average.T)[:n]) * np.ptp(SLOW_HZ)
-    sizes = np.sqrt(shares.clip(0) * np.ptp(GAMMA_HZ) * ((average @ patterns) ** 2).max(0) / typical)
+    sizes = np.sqrt(
+        shares.clip(0) * np.ptp(GAMMA_HZ) * ((average @ patterns) ** 2).max(0) / typical
+    )
     weights = (
         np.interp(shares, FAST_SHARE, (0, 1))
         * np.interp(shares / (power @ beta_band), FLATNESS, (0, 1))

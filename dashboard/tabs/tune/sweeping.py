@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 import streamlit as st
 
+from analysis.cleaning.trade import LEFT, LOST
 from analysis.core.arrays import Array
 from analysis.core.result import Number
 from analysis.core.text import csv_bytes, markdown_text, unique
@@ -14,7 +15,6 @@ from analysis.tuning.axes import Setting, spaced, sweepable, usual_range
 from analysis.tuning.figures import best_point, hardly_matters, sweep_chart, trade_chart
 from analysis.tuning.grid import Job
 from analysis.tuning.sweep import Scores, Spread, Sweep
-from analysis.tuning.trade import LEFT, LOST
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, Study
 from dashboard.state.workspace import workspace
