@@ -11,7 +11,7 @@ from benchmarks import scaling
 from benchmarks.harness import DATA, HEADING
 
 SUITES = {
-    "speed": [*NAMES, "dashboard"],
+    "speed": [*NAMES, "robustness", "dashboard"],
     "accuracy": list(NAMES),
     "scaling": list(NAMES),
     "memory": ["dashboard"],

@@ -14,6 +14,7 @@ from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.core.result import Result
 from analysis.core.text import file_stem, unique
+from analysis.figures.browser import Signals
 from analysis.io.writing import edf_bytes, fif_file, renamed_on_saving
 from analysis.measures.scores import ratio
 
@@ -64,6 +65,13 @@ class CleaningResult(Result):
         doubted = any(c.is_doubt and c.message not in brought for c in self.cautions)
         return f"removed{some}{', in doubt' * doubted}"
 
+    def views(self) -> list[Signals]:
+        """Each recording before and after, opening where most was removed."""
+        return [
+            Signals(after, before, start=_most_changed(before, after), caption="Before and after.")
+            for before, after in zip(self.originals, self.cleaned, strict=True)
+        ]
+
     def to_mne(self, index: int = 0, *, identify: bool = False) -> mne.io.RawArray:
         """One cleaned recording. `identify` keeps the patient's details and the date."""
         if not -len(self.cleaned) <= index < len(self.cleaned):
@@ -76,3 +84,13 @@ class CleaningResult(Result):
         if edf:
             return {f"{x}_clean.edf": partial(edf_bytes, r, identify=identify) for x, r in pairs}
         return {f"{x}_clean_raw.fif": fif_file(r, identify=identify) for x, r in pairs}
+
+
+def _most_changed(before: Recording, after: Recording) -> float:
+    """The start of the page of ten seconds that holds the largest change."""
+    page = round(10 * before.sfreq)
+    changes = [
+        np.abs(before.data[:, a : a + page] - after.data[:, a : a + page]).sum()
+        for a in range(0, max(before.n_samples - page, 0) + 1, page)
+    ]
+    return float(np.argmax(np.nan_to_num(changes)) * page / before.sfreq)

@@ -9,6 +9,7 @@ from analysis.core.errors import UserError
 from analysis.core.text import listing, unique
 from analysis.io import StudyRow, guess_study, read_study_table
 from analysis.io.formats.catalog import suffix_of
+from analysis.share.run import SIGNALS
 from analysis.share.settings_file import read_settings
 from analysis.workflow.methods import get_method
 from analysis.workflow.study import Analysis, File, Study
@@ -55,6 +56,13 @@ def plan(method_name: str, job: Job, attachment_path: Path | None) -> tuple[Stud
     for words in job.bad or ():
         study = _with_bad(study, words)
     return study, Analysis(method.name, settings, attachment)
+
+
+def parts_left_out(study: Study, job: Job) -> frozenset[str]:
+    parts = [SIGNALS, *(done.method for done in study.cleaning)]
+    if unknown := set(job.leave_out or ()) - set(parts):
+        raise UserError(f"--leave-out takes {listing(parts)} here; got {listing(sorted(unknown))}.")
+    return frozenset(job.leave_out or ())
 
 
 def read_paths(study: Study, job: Job) -> list[Path]:

@@ -82,6 +82,10 @@ class Job(Reading):
     no_filter: Annotated[
         bool, Option("--no-filter", help="The data is filtered already.", rich_help_panel=METHOD)
     ] = False
+    leave_out: Annotated[
+        list[str] | None,
+        Option(help="Of the report: signals, or a cleaning step such as ocular.", metavar="PART"),
+    ] = None
     identify: Annotated[
         bool, Option("--identify", help="Keep the patient's details and the date in EEG files.")
     ] = False

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from analysis.cli.console import caution_line, progress_bar, say
-from analysis.cli.inputs import plan, read_paths
+from analysis.cli.inputs import parts_left_out, plan, read_paths
 from analysis.cli.options import Job as Options
 from analysis.cli.options import assignments
 from analysis.core import cache
@@ -42,6 +42,7 @@ def run(
         changes[name] = [value for value in str(values).split(",") if value.strip()]
     if figures:
         pictures.check(figures)
+    left_out = parts_left_out(study, options)
     check_folder(options.out, outputs.ALWAYS)
     inputs = read_paths(study, options)
 
@@ -69,7 +70,7 @@ def run(
             say(f"{len(job.outcomes)} of {total} analyses are done, and kept in {options.out}")
             raise
         folder = common_folder(study.files) if study.files else None
-        files = outputs.robustness_files(Run(study, analysis, own, "", folder, found))
+        files = outputs.robustness_files(Run(study, analysis, own, "", folder, found, left_out))
         if figures:
             files |= pictures.figure_files(found.charts(), figures, figure_width)
         write_run(files, options.out, inputs=inputs)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.cli.console import caution_line, progress_bar, say
-from analysis.cli.inputs import plan, read_paths
+from analysis.cli.inputs import parts_left_out, plan, read_paths
 from analysis.cli.options import Job
 from analysis.core import cache
 from analysis.core.errors import UserError
@@ -54,13 +54,14 @@ def _run(
 ) -> None:
     if figures:
         pictures.check(figures)
+    left_out = parts_left_out(study, job)
     check_folder(job.out, outputs.ALWAYS)
     cache.resize(CACHE_MEGABYTES if cached else 0)
     with progress_bar():
         recordings = load(study)
         report("Running the method")
         result = analysis.run(recordings)
-        done = Run(study, analysis, result, data_folder=_data_folder(study))
+        done = Run(study, analysis, result, data_folder=_data_folder(study), left_out=left_out)
         files = outputs.all_files(done, identify=job.identify)
         if figures:
             files |= pictures.figure_files(result.charts(), figures, figure_width)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
@@ -47,6 +48,26 @@ class Row:
     recording: str
     numbers: Sequence[Number]
     remark: str = ""  # plain text
+
+    @property
+    def score(self) -> Number | None:
+        return next((number for number in self.numbers if number.better), None)
+
+
+def doubts_by_recording(cautions: Sequence[Caution]) -> Counter[str]:
+    return Counter(name for one in cautions if one.is_doubt for name in one.recordings)
+
+
+def worst_first(rows: Sequence[Row], cautions: Sequence[Caution]) -> list[Row]:
+    """By their doubts, then by their score. A row without a score goes after those with one."""
+    doubts = doubts_by_recording(cautions)
+
+    def place(row: Row) -> tuple[int, bool, float]:
+        if not (score := row.score) or score.value is None or not score.defined:
+            return -doubts[row.recording], True, 0
+        return -doubts[row.recording], False, score.value * (-1 if score.better == "lower" else 1)
+
+    return sorted(rows, key=place)
 
 
 @dataclass(frozen=True)

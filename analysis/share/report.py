@@ -1,99 +1,143 @@
-"""One HTML file that opens offline."""
+"""One HTML file that opens offline: the finding first, then the evidence for each step."""
 
-import math
-import platform
-from collections.abc import Iterator
+import json
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
-from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
 from analysis.core.cautions import gather
 from analysis.core.progress import report
-from analysis.core.result import NOT_APPLICABLE, Result
+from analysis.core.result import Chart, Number, Result, worst_first
 from analysis.core.settings import Settings
-from analysis.core.text import count
+from analysis.core.text import listing, readable
+from analysis.figures.browser import Signals, browser_html
 from analysis.preprocess import Preprocessing
-from analysis.share.pictures import figure_json
+from analysis.share import pictures, prose, tables
 from analysis.share.recipe import describe_file
-from analysis.share.run import Run
-from analysis.workflow.methods import NAMES, get_method
+from analysis.share.run import ROBUSTNESS, SIGNALS, Run
+from analysis.tuning.robustness import NO_P_VALUE
+from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Study
 
-MAX_CELLS = 20_000  # a larger table shows its first rows, with every column
-FIRST_ROWS = 60
-LIBRARIES = ("eeglens", "mne", "numpy", "scipy", "scikit-learn", "numba", "pandas", "plotly")
+MOST_MEGABYTES = 18  # of the file, so that it can be emailed
+SIGNAL_MEGABYTES = 6  # of samples, shared among the views
+VIEWS = 3  # recordings whose signals a part shows
+
+
+@runtime_checkable
+class Browsable(Protocol):
+    """A result with signals worth scrolling through."""
+
+    def views(self) -> list[Signals]: ...
+
+
+@dataclass(frozen=True)
+class _Part:
+    name: str
+    title: str
+    finding: str
+    numbers: list[Number]
+    in_sight: list[tables.Table]
+    folded: list[tables.Table]
+    charts: list[Chart]
+    views: list[Signals]
+    n_views: int  # that there are
+
+
+def parts_of(run: Run) -> dict[str, str]:
+    """What the sender can leave out, by name: all but the method itself."""
+    steps = {done.method: NAMES[done.method] for done in run.study.cleaning}
+    return steps | ({ROBUSTNESS: "Robustness"} if run.robustness else {}) | {SIGNALS: "Signals"}
 
 
 def report_html(run: Run) -> str:
+    """The methods text and the doubts cover every step that ran, whatever parts are left out."""
     report("Drawing the report")
-    method, result, study = get_method(run.analysis.method), run.result, run.study
-    cleanings = study.cleanings()
-    settings = {method.title: run.analysis.settings}
-    settings |= {f"Cleaning: {NAMES[done.method]}": done.settings for done in study.cleaning}
-    if study.preprocessing != Preprocessing():
-        settings["Preprocessing"] = study.preprocessing
-    if not study.files:
-        settings["Simulation"] = study.simulation
-    charts = result.charts()
-    cautions = gather(*(part.cautions for part in (*cleanings, result)))
+    study, name = run.study, run.analysis.method
+    names = [done.method for done in study.cleaning]
+    ran: dict[str, Result] = dict(zip(names, study.cleanings(), strict=True)) | {name: run.result}
+    if run.robustness and ROBUSTNESS not in run.left_out:
+        ran[ROBUSTNESS] = run.robustness
+    order = [x for x in (name, ROBUSTNESS, *names) if x in ran and x not in run.left_out - {name}]
+    parts = [_part(x, ran[x], SIGNALS not in run.left_out) for x in dict.fromkeys(order)]
+    main = run.result.main_chart()
+    parts[0].charts[:] = [chart for chart in parts[0].charts if chart.title != main.title]
+    figures = [pictures.figure_json(x) for x in (main, *(c for part in parts for c in part.charts))]
+    cautions = gather(*(result.cautions for result in ran.values()))
+    script = get_plotlyjs()
+    room = MOST_MEGABYTES - (len(script) + len(json.dumps(figures))) / 1e6 - 2  # for the tables
+    each = max(min(room, SIGNAL_MEGABYTES), 0.5) / max(sum(len(part.views) for part in parts), 1)
+
     environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
-    return environment.get_template("report.html").render(
-        method=method,
+    environment.filters |= {"listing": listing, "first_sentence": _first_sentence}
+    html = environment.get_template("report.html").render(
         today=date.today().isoformat(),
-        simulated=not study.files,
         preset=run.analysis.settings.preset_label(),
-        headlines=result.headlines(),
+        simulated=not study.files,
+        data=prose.about_data(study),
+        steps=[NAMES[x] for x in names],
+        notes=run.notes,
         doubts=[caution for caution in cautions if caution.is_doubt],
         assumptions=[caution for caution in cautions if not caution.is_doubt],
-        notes=run.notes,
-        charts=charts,
-        figures=[figure_json(chart) for chart in charts],
-        tables=[_table(stem, table) for stem, table in result.tables().items()],
-        methods=methods_paragraph(study, [*cleanings, result]),
-        references=list(dict.fromkeys(r for part in (*cleanings, result) for r in part.references)),
-        settings={title: list(_setting_rows(values)) for title, values in settings.items()},
+        main=main,
+        no_p_value=NO_P_VALUE,
+        parts=parts,
+        browser=lambda view: browser_html(view, each),
+        figures=figures,
+        methods=prose.methods_paragraphs(study, list(ran.values())),
+        references=list(dict.fromkeys(r for result in ran.values() for r in result.references)),
+        settings={title: list(_setting_rows(values)) for title, values in _settings(run).items()},
         inputs=list(_inputs(study)),
-        versions=versions(),
-        plotly_js=get_plotlyjs(),
+        versions=prose.versions(),
+        widths=pictures.COLUMNS_MM,
+        pixels_a_mm=pictures.PIXELS_A_MM,
+        dpi=pictures.DPI,
+        plotly_js=script,
+    )
+    return readable(html)
+
+
+def _part(name: str, result: Result, with_signals: bool) -> _Part:
+    every, titles = result.tables(), result.main_tables()
+    in_sight = [tables.shown(x, every[x], title) for x, title in titles.items() if x in every]
+    rows = worst_first(result.by_recording(), result.cautions)
+    in_sight += [tables.of_recordings(rows)] if len(rows) > 1 else []
+    views = result.views() if with_signals and isinstance(result, Browsable) else []
+    return _Part(
+        name,
+        NAMES.get(name, name.capitalize()),
+        result.finding(),
+        result.headlines(),
+        [table for table in in_sight if table.rows],
+        [tables.shown(stem, table) for stem, table in every.items() if stem not in titles],
+        list(result.charts()),
+        _worst_views(views, [row.recording for row in rows]),
+        len(views),
     )
 
 
-def methods_paragraph(study: Study, results: list[Result]) -> str:
-    steps = study.preprocessing
-    done = [
-        f"cropped to {steps.crop_start_s:g}–{steps.crop_stop_s:g} s" if steps.crop_stop_s else "",
-        f"cropped from {steps.crop_start_s:g} s"
-        if steps.crop_start_s and not steps.crop_stop_s
-        else "",
-        f"high-pass filtered at {steps.high_pass_hz:g} Hz" if steps.high_pass_hz else "",
-        f"low-pass filtered at {steps.low_pass_hz:g} Hz" if steps.low_pass_hz else "",
-        f"notch filtered at {steps.notch_hz:g} Hz and its harmonics" if steps.notch_hz else "",
-        f"resampled to {steps.resample_hz:g} Hz" if steps.resample_hz else "",
-        "re-referenced to the average" if steps.reference == "average" else "",
-        f"re-referenced to {', '.join(steps.reference_channels)}" * (steps.reference == "channels"),
-    ]
-    data = count(len(study.files), "recording") if study.files else "simulated EEG"
-    sentences = [f"We analysed {data} with EEG Lens {versions()['eeglens']}."]
-    if any(done):
-        sentences.append(f"The data were first {', '.join(filter(None, done))}.")
-    if steps.high_pass_hz or steps.low_pass_hz:
-        sentences.append("These filters were fourth-order Butterworth, run forwards and backwards.")
-    return " ".join([*sentences, *(result.methods_text() for result in results)])
+def _worst_views(views: Sequence[Signals], ranked: Collection[str]) -> list[Signals]:
+    place = {name: number for number, name in enumerate(ranked)}
+    return sorted(views, key=lambda view: place.get(view.signal.name, len(place)))[:VIEWS]
 
 
-def versions() -> dict[str, str]:
-    found = {"Python": platform.python_version()}
-    for name in LIBRARIES:
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:  # run from a checkout, without installing
-            found[name] = "(source)"
-    return found
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\w\w[.?]) (?=[A-Z“\"])", text, maxsplit=1)[0]
+
+
+def _settings(run: Run) -> dict[str, Settings]:
+    study = run.study
+    settings = {NAMES[run.analysis.method]: run.analysis.settings}
+    settings |= {f"Cleaning: {NAMES[done.method]}": done.settings for done in study.cleaning}
+    if study.preprocessing != Preprocessing():
+        settings["Preprocessing"] = study.preprocessing
+    return settings if study.files else settings | {"Simulation": study.simulation}
 
 
 def _inputs(study: Study) -> Iterator[dict[str, Any]]:
@@ -111,21 +155,3 @@ def _inputs(study: Study) -> Iterator[dict[str, Any]]:
 def _setting_rows(settings: Settings) -> Iterator[tuple[str, str, str]]:
     for name, spec in settings.specs().items():
         yield spec.label, name, spec.to_text(getattr(settings, name))
-
-
-def _table(stem: str, table: pd.DataFrame) -> dict[str, Any]:
-    shown = table if table.size <= MAX_CELLS else table.head(FIRST_ROWS)
-    return {
-        "stem": stem,
-        "columns": list(shown.columns),
-        "rows": [[_cell(value) for value in row] for row in shown.itertuples(index=False)],
-        "total": len(table),
-    }
-
-
-def _cell(value: Any) -> str:
-    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
-        return NOT_APPLICABLE
-    if isinstance(value, float):
-        return f"{value:.4g}" if abs(value) < 1000 else f"{value:.1f}"
-    return str(value)

@@ -5,6 +5,8 @@ from analysis.core.result import Result
 from analysis.tuning.robustness import RobustnessResult
 from analysis.workflow.study import Analysis, Study
 
+ROBUSTNESS, SIGNALS = "robustness", "signals"  # parts of a report, beside the cleaning steps
+
 
 @dataclass(frozen=True)
 class Run:
@@ -16,3 +18,4 @@ class Run:
     notes: str = ""  # the user's, for the report
     data_folder: Path | None = None  # where a script finds the files; else beside itself
     robustness: RobustnessResult | None = None  # of this very analysis
+    left_out: frozenset[str] = frozenset()  # parts of the report

@@ -14,6 +14,7 @@ from analysis.core.archive import zip_bytes
 from analysis.core.errors import UserError
 from analysis.core.result import NOT_APPLICABLE, Chart, Number
 from analysis.core.text import file_stem, markdown_text
+from analysis.share.pictures import COLUMNS_MM, print_size
 from dashboard.internals import Place
 from dashboard.state.workspace import workspace
 from dashboard.widgets.plain_figure import PlainFigure
@@ -29,7 +30,9 @@ def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | Non
     key = key or chart.title
     if chart.title:
         st.markdown(f"#### {markdown_text(chart.title)}", anchors=False)
-    picture = {"format": workspace().choices.get("figure_format", "SVG").lower(), "scale": 2}
+    choices = workspace().choices
+    width = COLUMNS_MM.get(choices.get("figure_width"), max(COLUMNS_MM.values()))
+    picture = print_size(width, choices.get("figure_format", "SVG").lower())
     config = {
         "displaylogo": False,
         "showSendToCloud": False,

@@ -1,13 +1,12 @@
 """A study at a glance: a row for each recording, worst on top."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 
 import pandas as pd
 import streamlit as st
 
 from analysis.core.cautions import Caution
-from analysis.core.result import NOT_APPLICABLE, Number, Row
+from analysis.core.result import NOT_APPLICABLE, Row, doubts_by_recording, worst_first
 from analysis.core.text import markdown_text, readable
 from dashboard.widgets.display import about
 
@@ -16,33 +15,13 @@ MANY = 3  # from this many files on, a page opens on this tab
 IN_VIEW = 12  # rows
 
 
-def _ranking(row: Row) -> Number | None:
-    return next((number for number in row.numbers if number.better), None)
-
-
-def _doubts(cautions: Sequence[Caution]) -> Counter[str]:
-    return Counter(name for one in cautions if one.is_doubt for name in one.recordings)
-
-
-def worst_first(rows: Sequence[Row], cautions: Sequence[Caution]) -> list[Row]:
-    """By their doubts, then by their score. A row without a score goes after those with one."""
-    doubts = _doubts(cautions)
-
-    def place(row: Row) -> tuple[int, bool, float]:
-        if not (score := _ranking(row)) or score.value is None or not score.defined:
-            return -doubts[row.recording], True, 0
-        return -doubts[row.recording], False, score.value * (-1 if score.better == "lower" else 1)
-
-    return sorted(rows, key=place)
-
-
 def overview(
     rows: Sequence[Row], cautions: Sequence[Caution], key: str, choose: Callable[[str], None]
 ) -> None:
     """`choose` gets the name of the recording whose row was clicked."""
-    rows, doubts = worst_first(rows, cautions), _doubts(cautions)
+    rows, doubts = worst_first(rows, cautions), doubts_by_recording(cautions)
     meanings = {number.label: number.help for row in rows for number in row.numbers}
-    score = next(filter(None, map(_ranking, rows)), None)
+    score = next((row.score for row in rows if row.score), None)
     about(
         "A row for each recording, worst on top. Click one to open it.",
         "Recordings go by how many doubts name them"

@@ -9,8 +9,10 @@ from analysis.cleaning import CleaningResult
 from analysis.core.archive import zip_bytes
 from analysis.io.saving import table_files
 from analysis.share import Run, outputs
+from analysis.share.pictures import COLUMNS_MM
 from analysis.share.project import Project
-from analysis.share.report import report_html
+from analysis.share.report import SIGNAL_MEGABYTES, parts_of, report_html
+from analysis.tuning.robustness import RobustnessResult
 from analysis.workflow.methods import NAMES
 from dashboard.state import links
 from dashboard.state.workspace import workspace
@@ -40,7 +42,7 @@ def share_menu(page: str, run: Run | None = None) -> None:
         )
         ways = {"Link": partial(_link, page), "Project": partial(_project, identify)}
         if run:
-            run = replace(run, notes=workspace().notes.get(page, ""))
+            run = replace(run, notes=workspace().notes.get(page, ""), robustness=_robustness(run))
             ways = {"Report": partial(_report, run), **ways}
             ways |= {"Script": partial(_script, run), "Data": partial(_data, run, identify)}
         for tab, content in zip(st.tabs(list(ways)), ways.values(), strict=True):
@@ -52,13 +54,30 @@ def _report(run: Run) -> None:
     notes, name = workspace().notes, run.analysis.method
     st.text_area(
         "Your notes",
+        height=68,
         help="Printed near the top of the report, and saved in the project.",
         **mirror(f"{name}.notes", run.notes, lambda text: notes.update({name: text})),
     )
-    help = "One file that opens offline: figures, tables, settings and a methods paragraph."
+    parts, choices, key = parts_of(run), workspace().choices, f"{name}.left_out"
+
+    def include(kept: list[str]) -> None:
+        choices[key] = [part for part in parts if part not in kept]
+
+    st.pills(
+        "Also include",
+        parts,
+        selection_mode="multi",
+        format_func=parts.__getitem__,
+        help=f"Signals are excerpts to scroll through: {SIGNAL_MEGABYTES} MB at most, with none of "
+        "the patient's details. Robustness is offered once it has run under Tune.",
+        **mirror(key, [part for part in parts if part not in choices.get(key, ())], include),
+    )
+    help = "One file that opens offline, small enough to email."
 
     def build() -> str:  # notes typed just before the click arrive after this menu was drawn
-        return report_html(replace(run, notes=notes.get(name, "")))
+        return report_html(
+            replace(run, notes=notes.get(name, ""), left_out=frozenset(choices.get(key, ())))
+        )
 
     download("Report (HTML)", "report.html", build, help)
 
@@ -127,16 +146,36 @@ def _data(run: Run, identify: bool) -> None:
             help = "Cleaned EEG, events, a model or a library."
             name = st.selectbox("One file", list(files), help=help)
             download("This file", name, files[name], "The file chosen beside.")
-    before = workspace().choices.get("figure_format", "SVG")
-    st.segmented_control(
-        "A figure's camera button saves",
-        ("SVG", "PNG"),
-        required=True,
-        help="Point at any figure, and press the camera above it.",
-        **mirror("figure_format", before, _save_figures_as),
-    )
+    choices, help = workspace().choices, "Point at any figure, and press the camera above it."
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kept = mirror(
+            "figure_format", choices.get("figure_format", "SVG"), partial(_keep, "figure_format")
+        )
+        st.segmented_control(
+            "A figure's camera button saves", ("SVG", "PNG"), required=True, help=help, **kept
+        )
+        width = choices.get("figure_width", "Two columns")
+        st.selectbox(
+            "For a journal's",
+            COLUMNS_MM,
+            format_func=lambda name: f"{name}, {COLUMNS_MM[name]} mm",
+            help="At this width the text prints at about 7 points, and a PNG at 600 dpi.",
+            **mirror("figure_width", width, partial(_keep, "figure_width")),
+        )
 
 
-def _save_figures_as(form: str) -> None:
-    workspace().choices["figure_format"] = form
+def _keep(key: str, value: str) -> None:
+    workspace().choices[key] = value
     st.rerun()
+
+
+def _robustness(run: Run) -> RobustnessResult | None:
+    """Of this very analysis, if it was run on the Tune page."""
+    space, method = workspace(), run.analysis.method
+    job = space.robustness.get(method)
+    if not (job and job.grid.study.same_as(run.study) and job.grid.analysis.same_as(run.analysis)):
+        return None
+    found, asked = RobustnessResult.of(job), space.choices.get(f"tune.{method}.finding")
+    return (
+        replace(found, asked=asked) if asked in found.surveys else found if found.surveys else None
+    )

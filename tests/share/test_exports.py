@@ -60,12 +60,13 @@ def test_users_text_stays_text_in_every_export(method, tmp_path, monkeypatch, st
     result = save(study, Analysis(method, get_method(method).settings()), out, notes=MARKUP)
 
     report = Tags((out / "report.html").read_text(encoding="utf-8"))
-    assert report.names.count("script") == 2 and not {"img", "i"} & set(report.names)
+    browsers = len(result.views()[:3]) if hasattr(result, "views") else 0
+    assert report.names.count("script") == 2 + browsers and not {"img", "i"} & set(report.names)
     assert MARKUP in report.text and "=a <i>'b.edf" in report.text
     for chart in result.charts():
         drawn = json.dumps(json.loads(chart.figure.to_json()))
         assert "<img" not in drawn and "<i>'b" not in drawn, chart.title
-        assert len(drawn) < 1e6 and chart.caption
+        assert len(drawn) < 1e6 and chart.caption and "click" not in chart.caption.lower()
     for table in out.glob("*.[ct]sv"):
         cells = [cell for row in csv.reader(table.open(encoding="utf-8")) for cell in row]
         assert not [cell for cell in cells if cell.startswith("=")], table.name
@@ -110,13 +111,3 @@ def test_a_link_cut_short_says_so():
     assert link.unpack(packed) == {"example": "muscle"}
     with pytest.raises(UserError, match="cut short"):
         link.unpack(packed[:20])
-
-
-def test_the_report_holds_the_table_of_tests_whole(tmp_path):
-    study = Study(tuple(map(File.of, read_study_table(write_study(tmp_path, "microstates")))))
-    settings = get_method("microstates").settings(k=6, n_restarts=2, max_paired_peaks=200)
-    result = save(study, Analysis("microstates", settings), tmp_path / "out")
-    stem, tests = next(item for item in result.tables().items() if "p_corrected" in item[1])
-    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    table = report.partition(f"<summary>{stem}.csv")[2].partition("</table>")[0]
-    assert "<th>p_corrected</th>" in table and table.count("<td>") == tests.size

@@ -18,8 +18,8 @@ REST = replace(simulate_rest(Simulation(), duration=40), truth=None)
 
 
 def test_nothing_is_planted_on_the_recordings_own_blinks():
-    blinking = add_eye_artifacts(REST, task="blinks", size=2, seed=1)
-    blinks = np.abs(blinking.data - REST.data).max(axis=0) > 150
+    blinking = add_eye_artifacts(REST, task="free", size=2, seed=1)
+    blinks = blinking.mask(span for span in blinking.truth.events if span.description == "blink")
     planted = plant_in_quiet("muscle", blinking, 0)
     assert blinks.any() and planted.artifact.any() and planted.recording.truth is None
     assert not planted.quiet[blinks].any()
