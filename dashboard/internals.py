@@ -54,6 +54,10 @@ STYLE = """
 .st-key-headlines {gap: 0 1.4rem}
 .st-key-headlines [data-testid="stMetricLabel"] {min-height: 0}
 .st-key-headlines [data-testid="stMetricValue"] {padding: 0; line-height: 1.15}
+[data-testid="stLayoutWrapper"]:has(> .st-key-unseen) {display: none}
+.st-key-saved button {min-height: 1.8rem; padding-block: 0}
+.st-key-saved p {font-size: 0.875rem}
+.st-key-saved [data-testid="stAlertContainer"] {padding: 0.4rem 0.6rem}
 .st-key-footer {margin-top: 2rem}
 
 [class*="st-key-doubts"] {max-height: 6.2rem; overflow-y: auto}

@@ -32,7 +32,6 @@ class MethodPage(Generic[S, R]):
     def __init__(self, method: Method[S, R], instead: Callable[[Self], None] | None = None) -> None:
         name = method.name
         start_page()
-        links.follow(name)
         self.method = method
         self.space = workspace()
         self.analysis = self.space.analysis(name)

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import internals
-from dashboard.state import server
+from dashboard.state import saving, server
 from dashboard.widgets import plain_figure
 
 ASSETS = Path(__file__).parent / "assets"
@@ -24,7 +24,11 @@ def navigate(pages: list[st.Page]) -> None:
     light, dark = (st.get_option(f"theme.{one}.backgroundColor") for one in ("light", "dark"))
     colours = f".stApp {{--page: light-dark({light or 'white'}, {dark or '#0E1117'})}}"
     st.html(f"<style>{colours}{internals.STYLE}{plain_figure.STYLE}</style>")
-    page.run()
+    space = saving.attend(page.url_path or "home")
+    try:
+        page.run()
+    finally:
+        saving.keep(space)
 
 
 def start_page() -> None:

@@ -5,12 +5,12 @@ import streamlit as st
 from analysis.core.text import count, listing, markdown_text
 from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import ASSETS, start_page
-from dashboard.state import links, opening
+from dashboard.state import opening
 from dashboard.state.workspace import workspace
 from dashboard.widgets import header, questions
+from dashboard.widgets.saved_work import saved_work
 
 start_page()
-links.follow("home")
 header.plain("home", "EEG Lens", "Teach, tune and share published EEG methods.")
 st.markdown(
     "Each page opens on a simulated example "
@@ -41,6 +41,7 @@ with own:
         icon=":material/table_chart:",
     )
     st.caption("Files go to the computer that runs this dashboard, and nowhere else.")
+    saved_work()
 with more:
     st.subheader("Teach, tune, share", anchor=False)
     st.page_link("pages/lessons.py", label="**Lessons**", icon=":material/school:")

@@ -5,12 +5,10 @@ from functools import partial
 import streamlit as st
 
 from dashboard.shell import start_page
-from dashboard.state import links
 from dashboard.tabs.recordings import files, signals, sources
 from dashboard.widgets import header, questions, sidebar, tabbing
 
 start_page()
-links.follow("recordings")
 sources.ways_in(header.plain("recordings", "Recordings", "Every method uses what is open here."))
 questions.open_and_ask()
 study = sources.study_in_view()

@@ -6,14 +6,12 @@ import streamlit as st
 
 from analysis.workflow.methods import NAMES, get_method
 from dashboard.shell import start_page
-from dashboard.state import links
 from dashboard.state.workspace import workspace
 from dashboard.tabs.tune import comparing, robustness, sweeping
 from dashboard.widgets import header, questions, sidebar, tabbing
 from dashboard.widgets.controls import mirror
 
 start_page()
-links.follow("tune")
 space = workspace()
 actions = header.plain("tune", "Tune", "Does a finding survive other choices?")
 questions.open_and_ask()

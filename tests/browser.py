@@ -19,15 +19,18 @@ PATIENCE_MS = 180_000  # a first run compiles kernels
 
 
 @contextmanager
-def serve(*arguments, command=EEGLENS, cwd=ROOT, env=None):
+def serve(*arguments, command=EEGLENS, cwd=ROOT, env=None, port=0):
     """Yields the server's process, with its address as `url` and its output in `log`."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     words = [str(word).replace("{port}", str(port)) for word in (*command, *arguments)]
-    with tempfile.NamedTemporaryFile("w", suffix=".log") as log:
+    with tempfile.TemporaryDirectory() as own, Path(own, "log").open("w") as log:
+        # Nothing goes into the user's data folder, and nothing is left of a killed server.
+        apart = {"EEGLENS_DATA": f"{own}/data", "EEGLENS_KEEP_DAYS": "", "TMPDIR": own}
         process = subprocess.Popen(
-            words, cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
+            words, cwd=cwd, stdout=log, stderr=log, env=os.environ | apart | (env or {})
         )
         process.url, process.port, process.log = f"http://127.0.0.1:{port}", port, Path(log.name)
         try:

@@ -27,6 +27,14 @@ def require(present, reason):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_data_folder(tmp_path_factory):
+    """No test writes where the user's downloads and saved work are."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EEGLENS_DATA", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real EEG."""

@@ -7,7 +7,7 @@ import streamlit as st
 
 from analysis.core.errors import UserError
 from analysis.share import link
-from analysis.share.recipe import Plain, Reader, Writer
+from analysis.share.recipe import Plain, Writer
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, Study
 from dashboard.state import opening, server
@@ -25,15 +25,20 @@ def asked() -> dict[str, str]:
     return {k: v for k, v in st.query_params.to_dict().items() if k not in _STREAMLITS_OWN}
 
 
-def follow(page: str) -> None:
-    """On a visitor's first page: open what the server offers, then what the link asks for."""
-    if "arrived" in st.session_state:
-        return
+def follow_view(page: str) -> None:
+    """After a reload: the address says what this browser tab showed, and the rest is saved."""
     space, query = workspace(), asked()
-    opening.open_offered()
-    st.session_state["arrived"] = True
+    if page == "tune" and query.get("tuned") in NAMES:
+        space.tuned = query["tuned"]
+    if page in space.tabs and "tab" in query:
+        space.tabs[page] = query["tab"]
+
+
+def follow_address(page: str) -> None:
+    """Open what the link asks for. Lessons follow their own."""
     if page not in (*NAMES, "recordings", "tune"):
         return
+    space, query = workspace(), asked()
     if page == "tune" and (tuned := query.pop("tuned", space.tuned)) in NAMES:
         space.tuned = tuned
     method = _method_of(page)
@@ -51,35 +56,7 @@ def follow(page: str) -> None:
         for fault in faults:
             space.notify(fault)
     if packed:
-        try:
-            plain = link.unpack(packed)
-        except UserError as error:
-            space.notify(error)
-        else:
-            opening.when_files_are_there("link", lambda: _restore(method, plain))
-
-
-def _restore(method: str, plain: Plain) -> None:
-    space = workspace()
-    reader = Reader(opening.known_files())
-    with reader.reading("link"):
-        study = reader.study(plain)
-        analysis = reader.analysis(plain["analysis"]) if "analysis" in plain else None
-    space.incoming = []
-    if "too_many_files" in plain:
-        study = replace(study, files=server.offered()[0] if plain["too_many_files"] else ())
-        if not study.files:
-            space.notify(
-                "This link's study had too many files to list, so it restores the settings "
-                "alone. Ask for the project file."
-            )
-    # A page's own example is the default, and should not follow the visitor to other pages.
-    own = study.example == method and not study.cleaning
-    space.study = replace(study, example="") if own else study
-    if analysis and analysis.attachment is not None:
-        space.attachments[analysis.method] = analysis.attachment
-    elif analysis:
-        space.attachments.pop(analysis.method, None)
+        opening.open_link(method, packed)
 
 
 def _packed(study: Study, analysis: Analysis | None) -> str:

@@ -4,6 +4,7 @@ import filecmp
 import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -14,11 +15,12 @@ from analysis.core.text import listing
 from analysis.io import StudyRow, guess_study, store_uploads
 from analysis.io.fences import in_reach
 from analysis.io.studies.finding import is_study_table, rows_about
+from analysis.share import link
 from analysis.share.project import read_project
-from analysis.share.recipe import MissingFiles
+from analysis.share.recipe import MissingFiles, Reader
 from analysis.workflow.study import File
 from dashboard import internals
-from dashboard.state import server
+from dashboard.state import folders, server
 from dashboard.state.workspace import Awaited, workspace
 
 OPEN_AT_ONCE_MEGABYTES = 500  # a larger offer waits on the Recordings page
@@ -62,6 +64,8 @@ def uploader(label: str, *, folder: bool = False) -> None:
 
 def _receive(paths: list[Path]) -> None:
     space = workspace()
+    if space.inbox and not space.guessed:  # as after a reload
+        space.guessed = {row.file: row for row in _rows_of_inbox()}
     projects = [path for path in paths if path.suffix.lower() == ".eeglens"]
     paths = _into_inbox([path for path in paths if path not in projects])
     space.forget_held()  # a sidecar changes how an open recording reads
@@ -69,11 +73,11 @@ def _receive(paths: list[Path]) -> None:
     if projects:
         open_project(projects[0])
     elif awaited:
-        when_files_are_there(awaited.what, awaited.restore)
+        when_files_are_there(awaited.what, awaited.restore, awaited.source)
     if not paths or projects or space.awaited:
         return
     before = space.study, list(space.incoming)
-    rows = guess_study([space.inbox], uploaded=True) if space.inbox else []
+    rows = _rows_of_inbox()
     for row in rows:
         _take_row(row, paths, restored=bool(awaited))
     space.guessed = {row.file: row for row in rows}
@@ -90,13 +94,18 @@ def _receive(paths: list[Path]) -> None:
         )
 
 
+def _rows_of_inbox() -> list[StudyRow]:
+    inbox = workspace().inbox
+    return list(guess_study([inbox], uploaded=True)) if inbox and inbox.is_dir() else []
+
+
 def _into_inbox(paths: list[Path]) -> list[Path]:
     """Put files beside the earlier uploads, so that a sidecar may come later than its header.
 
     Another file under a taken name starts a new inbox, and nothing is overwritten.
     """
     space = workspace()
-    root = server.private_folder(space.visitor)
+    root = folders.uploads(space.visitor)
     names = [Path(*path.relative_to(root).parts[1:]) for path in paths]
     inbox = space.inbox
     if not inbox or any(
@@ -161,7 +170,7 @@ def _give_labels(index: int, labels: Path | None) -> None:
 
 
 def _own_files() -> list[Path]:
-    folder = server.private_folder(workspace().visitor)
+    folder = folders.uploads(workspace().visitor)
     return [path for path in folder.rglob("*") if path.is_file() and in_reach(path, path)]
 
 
@@ -175,6 +184,7 @@ def add(files: Iterable[File]) -> None:
 
 
 def open_offered() -> None:
+    workspace().offer = server.offer_digest()
     try:
         files, project = server.offered()
     except UserError as error:
@@ -200,25 +210,65 @@ def open_project(path: Path) -> None:
     def restore() -> None:
         space = workspace()
         project = read_project(path, space.new_folder(), known_files())
-        space.study, space.notes = project.study, dict(project.notes)
-        space.settings = {one.method: one.settings for one in project.analyses}
-        space.attachments = {
-            one.method: one.attachment for one in project.analyses if one.attachment is not None
-        }
+        if space.desk and space.desk.base and space.has_work():
+            space.desk.branch(main=True)
+        space.study, space.notes, space.from_link = project.study, dict(project.notes), False
+        space.use(project.analyses)
         space.incoming, space.unread = [], []
         space.notify(f"Opened the project {path.name}.", "success")
 
-    when_files_are_there("project", restore)
+    when_files_are_there("project", restore, {"project": str(path)})
 
 
-def when_files_are_there(what: str, restore: Callable[[], None]) -> None:
+def open_link(method: str, packed: str) -> None:
+    source = {"link": packed, "method": method}
+    when_files_are_there("link", partial(_restore_link, method, packed), source)
+
+
+def _restore_link(method: str, packed: str) -> None:
+    space = workspace()
+    try:
+        plain = link.unpack(packed)
+    except UserError as error:  # the settings still hold
+        space.notify(error)
+        return
+    reader = Reader(known_files())
+    with reader.reading("link"):
+        study = reader.study(plain)
+        analysis = reader.analysis(plain["analysis"]) if "analysis" in plain else None
+    space.incoming = []
+    if "too_many_files" in plain:
+        study = replace(study, files=server.offered()[0] if plain["too_many_files"] else ())
+        if not study.files:
+            space.notify(
+                "This link's study had too many files to list, so it restores the settings "
+                "alone. Ask for the project file."
+            )
+    # A page's own example is the default, and should not follow the visitor to other pages.
+    own = study.example == method and not study.cleaning
+    space.study = replace(study, example="") if own else study
+    if analysis and analysis.attachment is not None:
+        space.attachments[analysis.method] = analysis.attachment
+    elif analysis:
+        space.attachments.pop(analysis.method, None)
+
+
+def wait_again(source: dict[str, str]) -> None:
+    workspace().awaited = None
+    if "project" in source:
+        open_project(Path(source["project"]))
+    elif source:
+        open_link(source["method"], source["link"])
+
+
+def when_files_are_there(what: str, restore: Callable[[], None], source: dict[str, str]) -> None:
     """Restore now, or after the upload that brings the last file that it needs."""
     space = workspace()
     space.awaited = None
     try:
         restore()
     except MissingFiles as error:
-        space.awaited = Awaited(what, error.names, restore)
+        space.awaited = Awaited(what, error.names, restore, source)
     except UserError as error:
         space.notify(error, "error")
 

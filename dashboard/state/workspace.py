@@ -1,6 +1,6 @@
-"""All that one visitor has open. It outlives a change of page; widgets only mirror it."""
+"""All that one visitor has open. Widgets only mirror it, and `saved_form` says what is saved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -21,7 +21,8 @@ from analysis.tuning.sweep import Scores
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import Analysis, File, Study
 from dashboard import internals
-from dashboard.state import server
+from dashboard.state import folders
+from dashboard.state.desks import Desk
 
 T = TypeVar("T")
 
@@ -32,6 +33,7 @@ class Awaited(NamedTuple):
     what: str
     names: list[str]
     restore: Callable[[], None]
+    source: dict[str, str]  # from which to wait again after a reload
 
 
 @dataclass
@@ -56,12 +58,28 @@ class Workspace:
     awaited: Awaited | None = None
     inbox: Path | None = None  # where the next upload joins the earlier ones
     guessed: dict[Path, StudyRow] = field(default_factory=dict)  # of the inbox, last time
+    offer: str = ""  # the digest of what the server offered when this work began
+    from_link: bool = False
+    desk: Desk | None = None  # where it is saved
     _held: dict[str, tuple[str, Any]] = field(default_factory=dict)
 
     def new_folder(self) -> Path:
-        folder = server.private_folder(self.visitor) / uuid4().hex[:8]
-        folder.mkdir()
+        try:
+            (folder := folders.uploads(self.visitor) / uuid4().hex[:8]).mkdir()
+        except OSError as error:
+            raise UserError(f"The server cannot store files: {error.strerror}.") from error
         return folder
+
+    def has_work(self) -> bool:
+        """Whether a link or a project could take anything away."""
+        changed = any(settings != type(settings)() for settings in self.settings.values())
+        held = self.attachments or any(self.notes.values()) or self.incoming or self.unread
+        return bool(changed or held or self.study != Study())
+
+    def use(self, analyses: Sequence[Analysis]) -> None:
+        """In place of every method's settings and attachment."""
+        self.settings = {one.method: one.settings for one in analyses}
+        self.attachments = {a.method: a.attachment for a in analyses if a.attachment is not None}
 
     def analysis(self, method: str) -> Analysis:
         settings = self.settings.get(method) or get_method(method).settings()

@@ -30,7 +30,6 @@ def _store(slug: str, controls: Settings) -> None:
 
 def follow_link() -> None:
     """Unlike other links, also one that was clicked on another page."""
-    links.follow("lessons")
     space, query = workspace(), links.asked()
     if query == space.lesson_link or not (slug := query.pop("lesson", "")):
         return

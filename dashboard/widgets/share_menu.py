@@ -14,7 +14,7 @@ from analysis.share.project import Project
 from analysis.share.report import SIGNAL_MEGABYTES, parts_of, report_html
 from analysis.tuning.robustness import RobustnessResult
 from analysis.workflow.methods import NAMES
-from dashboard.state import links
+from dashboard.state import links, saving
 from dashboard.state.workspace import workspace
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import download, download_all
@@ -48,6 +48,7 @@ def share_menu(page: str, run: Run | None = None) -> None:
         for tab, content in zip(st.tabs(list(ways)), ways.values(), strict=True):
             with tab:
                 content()
+    saving.keep(workspace())
 
 
 def _report(run: Run) -> None:

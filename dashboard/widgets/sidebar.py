@@ -19,6 +19,7 @@ from dashboard.state import opening
 from dashboard.state.workspace import workspace
 from dashboard.widgets import display
 from dashboard.widgets.controls import mirror, settings_form
+from dashboard.widgets.saved_work import saved_work
 
 
 def recordings_in_use(study: Study) -> tuple[Recording, ...]:
@@ -58,6 +59,7 @@ def data_in_use(study: Study) -> list[Callable[[str], object]]:
     if not space.study.cleaning:
         st.caption("No artifacts removed.")
     opening.uploader("Add recordings or labels" if study.files else "Open your own recordings")
+    saved_work()
     return captions
 
 

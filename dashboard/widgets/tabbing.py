@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from dashboard.state import links
+from dashboard.state import links, saving
 from dashboard.state.workspace import workspace
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import notices, tab_line, working
@@ -22,6 +22,8 @@ def tabs(
     `formerly` leads from a label in an old link to today's.
     """
     space, labels = workspace(), list(contents)
+    if saving.catch_up(space):
+        st.rerun()
     if (chosen := space.tabs.get(page)) and chosen not in labels:
         if (chosen := (formerly or {}).get(chosen, "")) in labels:
             space.tabs[page] = chosen
@@ -36,3 +38,4 @@ def tabs(
     links.show_in_address_bar(page)
     with containers[labels.index(label)], tab_line(), working():
         contents[label]()
+    saving.keep(space)

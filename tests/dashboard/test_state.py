@@ -6,7 +6,6 @@ from analysis.core import cache
 from analysis.simulate import Simulation
 from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Study
-from dashboard.state import server
 from tests.pages import checked, each_tab, open_page, open_tab, texts
 
 SMALL = Study(simulation=Simulation(n_channels=8, n_subjects=2))
@@ -79,11 +78,3 @@ def test_a_bad_value_in_a_link_falls_back_with_a_notice():
     app = open_page("microstates", SMALL, query={"k": "99", "seed": "5"})
     settings = app.session_state["workspace"].settings["microstates"]
     assert (settings.k, settings.seed) == (0, 5) and "left out" in texts(app)
-
-
-def test_uploads_are_private_and_go_when_the_visitor_leaves():
-    first, second = server.private_folder("first"), server.private_folder("second")
-    (first / "x.edf").touch()
-    assert first != second and first.stat().st_mode & 0o077 == 0
-    server.remove_leavers({"second"}, now=1e12)
-    assert not first.exists() and second.exists()

@@ -1,15 +1,13 @@
 """What an upload does to the study, without a browser."""
 
 import io
-import os
-import time
 
 import pytest
 
 from analysis.io import edf_bytes, store_uploads
 from analysis.share.recipe import Reader, Writer
 from analysis.simulate import Simulation, simulate_rest
-from dashboard.state import opening, server
+from dashboard.state import opening
 from dashboard.state.workspace import Workspace
 from tests.pages import checked, open_page, study_of, texts
 
@@ -35,7 +33,7 @@ def upload(space, files):
     return [(file.edits.subject, file.edits.condition) for file in space.study.files]
 
 
-def test_a_table_and_labels_apply_after_a_reload(visit):
+def test_a_table_and_labels_apply_to_a_links_files(visit):
     upload(first := visit("first"), FILES)
     link, space = Writer().study(first.study), visit("reloaded")
 
@@ -44,7 +42,7 @@ def test_a_table_and_labels_apply_after_a_reload(visit):
             study = reader.study(link)
         space.study = study
 
-    opening.when_files_are_there("link", restore)
+    opening.when_files_are_there("link", restore, {})
     assert space.awaited and upload(space, FILES) == [("p1", "a"), ("p1", "b")]
     for condition in ("rest", "mended"):  # the second table has the name of the first
         table = f"file,subject,condition\np1_a.edf,x,{condition}\np1_b.edf,y,task\n".encode()
@@ -69,18 +67,3 @@ def test_the_button_confirms_a_guess_and_doubts_stand_open(tmp_path):
     assert "was guessed" in texts(app) and "truncated" in texts(app)
     checked(next(b for b in app.button if b.label.startswith("Confirm")).click().run())
     assert "was guessed" not in texts(app)
-
-
-def test_a_killed_servers_uploads_go_once_their_time_is_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(server, "gettempdir", lambda: tmp_path)
-    long_ago = time.time() - server.GRACE_SECONDS - 1
-    for name in ("eeglens-uploads-old", "eeglens-uploads-new", "eeglens-checkout"):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "a.edf").touch()
-        if not name.endswith("new"):
-            os.utime(tmp_path / name, (long_ago, long_ago))
-    server.remove_abandoned()
-    assert {path.name for path in tmp_path.iterdir()} == {"eeglens-uploads-new", "eeglens-checkout"}
-    os.utime(live := server.private_folder("live"), (long_ago, long_ago))
-    server.remove_leavers({"live"}, time.monotonic())
-    assert live.stat().st_mtime > long_ago + 100
