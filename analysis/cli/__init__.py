@@ -7,9 +7,8 @@ from importlib import metadata
 import typer
 
 from analysis.cli import commands
-from analysis.workflow.methods import NAMES
 
-_HELP = """Teach, tune and share four EEG methods.
+_HELP = """Teach, tune and share published EEG methods.
 
 `eeglens [PATH...] [--port N] [--no-browser]` starts the dashboard, offering these files or folders.
 """
@@ -22,8 +21,6 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments == ["--version"]:
         print(metadata.version("eeglens"))
         return
-    if not arguments or arguments[0] not in (*NAMES, "dashboard", "inspect", "batch", "--help"):
-        arguments = ["dashboard", *arguments]
     app = typer.Typer(
         help=_HELP,
         add_completion=False,
@@ -31,4 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
         rich_markup_mode="markdown",
     )
     commands.register(app, arguments)
+    known = [part.name for part in (*app.registered_commands, *app.registered_groups)]
+    if not arguments or arguments[0] not in (*known, "--help"):
+        arguments = ["dashboard", *arguments]
     app(arguments, prog_name="eeglens")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from analysis.cli.options import Reading
 from analysis.core.errors import UserError
-from analysis.workflow.methods import NAMES
 
 
 def run(
@@ -16,8 +15,8 @@ def run(
     for path in paths or ():
         if not path.exists():
             raise UserError(
-                f"{path} is neither a file, a folder nor a command. Check the path, or choose "
-                f"among inspect, {', '.join(NAMES)} and batch."
+                f"{path} is neither a file, a folder nor a command. Check the path, or see "
+                "`eeglens --help` for the commands."
             )
     offer = ""
     if paths:
