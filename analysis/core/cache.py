@@ -37,6 +37,7 @@ class _Store:
         self.entries: OrderedDict[str, _Entry] = OrderedDict()
         self.holders: dict[int, int] = {}
         self.sizes: dict[int, int] = {}  # as first counted: a result grows as it is looked at
+        self.outsized: dict[str, _Entry] = {}  # at most one, beyond the budget
         self.lock = threading.RLock()
 
     def get(self, key: str) -> _Entry | None:
@@ -44,12 +45,17 @@ class _Store:
             if entry := self.entries.get(key):
                 self.entries[key] = entry._replace(used=time.monotonic())
                 self.entries.move_to_end(key)
+            elif entry := self.outsized.get(key):
+                self.outsized[key] = entry._replace(used=time.monotonic())
             return entry
 
-    def put(self, key: str, value: Any) -> None:
+    def put(self, key: str, value: Any, outsized: bool = False) -> None:
         blocks = dict(_blocks(value, set()))
         with self.lock:
-            if key in self.entries or sum(blocks.values()) > self.budget:
+            too_large = sum(blocks.values()) > self.budget
+            if too_large and outsized:
+                self.outsized = {key: _Entry(value, blocks, time.monotonic())}
+            if key in self.entries or too_large:
                 return
             self.entries[key] = _Entry(value, blocks, time.monotonic())
             for block, size in blocks.items():
@@ -61,6 +67,9 @@ class _Store:
 
     def trim(self) -> None:
         with self.lock:
+            for entry in self.outsized.values():
+                if not self.budget or time.monotonic() - entry.used >= IDLE_SECONDS:
+                    self.outsized = {}
             while self.entries:
                 key, oldest = next(iter(self.entries.items()))
                 if self.size <= self.budget and time.monotonic() - oldest.used < IDLE_SECONDS:
@@ -103,10 +112,11 @@ def size_megabytes() -> float:
     return _store.size / 2**20
 
 
-def step(function: Callable[P, T]) -> Callable[P, T]:
+def step(function: Callable[P, T], *, outsized: bool = False) -> Callable[P, T]:
     """Cache a pure function on the content of its arguments.
 
     Pass a step only the settings that it reads, and never change what it returns.
+    With `outsized`, its latest value that is larger than the whole cache is kept as well.
     """
     name = f"{function.__module__}.{function.__qualname__}"
 
@@ -124,7 +134,7 @@ def step(function: Callable[P, T]) -> Callable[P, T]:
             computed[name] = computed.get(name, 0) + 1
             if is_dataclass(value):
                 remember(value, key)
-            _store.put(key, value)
+            _store.put(key, value, outsized)
             return value
 
     return cached

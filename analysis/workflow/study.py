@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -221,7 +222,7 @@ def stamp(path: Path) -> tuple[int, ...]:
     return tuple(number for state in states for number in (state.st_size, state.st_mtime_ns))
 
 
-@step
+@partial(step, outsized=True)  # or each mark on a day of EEG would read the file again
 def _read(path: Path, options: ReadOptions, _stamp: tuple[int, ...]) -> Recording:
     if path.suffix == snapshot.SUFFIX:
         return snapshot.read_snapshot(path)

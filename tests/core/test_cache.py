@@ -81,3 +81,17 @@ def test_a_value_that_grows_once_cached_leaves_the_count_at_zero(steps):
     cache.step(lambda _: notes)(2)
     cache.resize(0)
     assert cache.size_megabytes() == 0
+
+
+def test_only_the_latest_outsized_value_is_kept_and_only_where_asked(steps, monkeypatch):
+    cache.resize(0.5)
+    kept = cache.step(doubled.__wrapped__, outsized=True)
+    first, second = np.zeros(2**17), np.ones(2**17)
+    assert doubled(first) is not doubled(first)
+    assert (value := kept(first)) is kept(first)
+    kept(second)
+    assert kept(first) is not value
+    value = kept(first)
+    monkeypatch.setattr(cache, "IDLE_SECONDS", 0)
+    cache.drop_idle()
+    assert kept(first) is not value
