@@ -4,7 +4,7 @@ from analysis.io.folders import Files
 from analysis.io.ledger import SUMMARY
 from analysis.io.saving import result_files
 from analysis.share.report import report_html
-from analysis.share.run import Run
+from analysis.share.run import ROBUSTNESS, Run
 from analysis.share.script import analysis_script
 from analysis.share.settings_file import settings_toml
 
@@ -32,4 +32,4 @@ def robustness_files(run: Run) -> Files:
     keywords = {"vary": found.as_vary(), "finding": found.asked}
     script = analysis_script(run.study, run.analysis, run.data_folder, keywords)
     files: Files = {SCRIPT: script.encode, SETTINGS: settings.encode, **extras}
-    return files | {REPORT: lambda: report_html(run).encode()} | result_files(found)
+    return files | {REPORT: lambda: report_html(run, ROBUSTNESS).encode()} | result_files(found)

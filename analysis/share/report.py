@@ -56,17 +56,22 @@ def parts_of(run: Run) -> dict[str, str]:
     return steps | ({ROBUSTNESS: "Robustness"} if run.robustness else {}) | {SIGNALS: "Signals"}
 
 
-def report_html(run: Run) -> str:
-    """The methods text and the doubts cover every step that ran, whatever parts are left out."""
+def report_html(run: Run, first: str = "") -> str:
+    """It opens on the part `first`, by default the method.
+
+    The methods text and the doubts cover every step that ran, whatever parts are left out.
+    """
     report("Drawing the report")
     study, name = run.study, run.analysis.method
     names = [done.method for done in study.cleaning]
     ran: dict[str, Result] = dict(zip(names, study.cleanings(), strict=True)) | {name: run.result}
     if run.robustness and ROBUSTNESS not in run.left_out:
         ran[ROBUSTNESS] = run.robustness
-    order = [x for x in (name, ROBUSTNESS, *names) if x in ran and x not in run.left_out - {name}]
+    order = [
+        x for x in (first, name, ROBUSTNESS, *names) if x in ran and x not in run.left_out - {name}
+    ]
     parts = [_part(x, ran[x], SIGNALS not in run.left_out) for x in dict.fromkeys(order)]
-    main = run.result.main_chart()
+    main = ran[order[0]].main_chart()
     parts[0].charts[:] = [chart for chart in parts[0].charts if chart.title != main.title]
     figures = [pictures.figure_json(x) for x in (main, *(c for part in parts for c in part.charts))]
     cautions = gather(*(result.cautions for result in ran.values()))
@@ -85,6 +90,7 @@ def report_html(run: Run) -> str:
         notes=run.notes,
         doubts=[caution for caution in cautions if caution.is_doubt],
         assumptions=[caution for caution in cautions if not caution.is_doubt],
+        title=NAMES[name] + ": robustness" * (first == ROBUSTNESS),
         main=main,
         no_p_value=NO_P_VALUE,
         parts=parts,

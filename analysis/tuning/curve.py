@@ -84,7 +84,12 @@ def specification_curve(survey: Survey) -> Chart:
         xaxis={"anchor": "y2", "range": [0.3, len(table) + 0.7], "showticklabels": False},
         yaxis={"domain": [split + 0.04, 1], "tickformat": "~%" if percent else None},
         yaxis2=named_ticks(labels.tolist(), rows)
-        | {"domain": [0, split], "range": [rows[-1] + 0.6, -0.6], "showgrid": True},
+        | {
+            "domain": [0, split],
+            "range": [rows[-1] + 0.6, -0.6],
+            "showgrid": True,
+            "tickfont": {"size": 12},
+        },
         margin={"l": 20 + 6 * min(max(map(len, labels)), 50), "t": 30, "b": 36},
     )
     caption = "Each column is one analysis: its result above, and its choices below."

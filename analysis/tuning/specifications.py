@@ -99,7 +99,7 @@ def _see(result: Result, own: Result | None) -> Seen:
         return Seen(evidence)
     scores = {number.label: number for number in (*result.scores(), *result.headlines())}
     if isinstance(result, CleaningResult) and isinstance(own, CleaningResult):
-        scores[DIFFERENCE] = _difference(result, own)
+        scores = {DIFFERENCE: _difference(result, own)} | scores
     return Seen(evidence, tuple(scores.values()))
 
 

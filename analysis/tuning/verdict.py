@@ -153,7 +153,7 @@ class Survey:
         axis = next(axis for axis in self.axes if axis.name == name)
         means = self.table["value"].groupby(self.choices[name]).mean().dropna()
         ends = (
-            f"{self.show(means[at])} with {axis.text(at)}"
+            f"{self.show(means[at])} with “{axis.text(at)}”"
             for at in (means.idxmin(), means.idxmax())
         )
         return (

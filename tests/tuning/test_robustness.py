@@ -51,7 +51,7 @@ def test_the_sentence_counts_verdicts_and_names_the_choice_that_matters():
     assert found.finding().startswith(
         "Coverage of A, condition: significant and positive in 1 of 4 analyses, negative in 1, "
         "and not significant in 1; 1 have no such map. “Band” matters most: the mean is −1.00 "
-        "with 1–40 Hz and +0.90 with 2–20 Hz"
+        "with “1–40 Hz” and +0.90 with “2–20 Hz”"
     )
     assert found.survey.influence["band"] == pytest.approx(1 - 0.02 / np.var([1, 0.8, -1]) / 3)
     assert "no p-value" in found.warnings[0] and not any(c.is_doubt for c in found.cautions)
