@@ -15,6 +15,7 @@ from analysis.figures.style import BLUE, GREY, ORANGE, PALETTE, faded, figure, n
 from analysis.tuning.axes import WIDE, Axis
 from analysis.tuning.sweep import Sweep
 
+VISIBLE = 0.03  # of a figure's height: a narrower spread hides behind its marker
 HARDLY = 0.05  # of a score: means that differ by less are much the same
 HARDLY_SHARE = 0.005  # likewise, of a score that is a percentage
 
@@ -23,7 +24,8 @@ def sweep_chart(sweep: Sweep, scores: Array, score: Number, current: list[Any]) 
     """`scores` are (repeats, values[, second values]); `current` is each axis's present value."""
     title = f"{score.label} against {' and '.join(axis.label for axis in sweep.axes)}"
     _, low, high = _summary(scores)
-    spreads, over = bool((high > low).any()), f"{sweep.repeats} {sweep.spread}"
+    span = np.nanmax(high) - np.nanmin(low)
+    spreads, over = bool((high - low > VISIBLE * span).any()), f"{sweep.repeats} {sweep.spread}"
     best = f"marks the best mean: {score.better} is better. " * bool(best_point(scores, score))
     if len(sweep.axes) > 1:
         caption = f"Each cell is the mean of {over}, above their range. " * spreads

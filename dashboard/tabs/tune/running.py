@@ -22,13 +22,13 @@ IN_ROW = {"label_visibility": "collapsed"}  # of a list beside the buttons
 
 
 def job_for(jobs: dict[str, Job[T]], method: str, wanted: Grid[T] | None) -> Job[T] | None:
-    """The buttons that start, stop and continue. The first job starts by itself."""
+    """The buttons that start, stop and continue. On new data, a job starts by itself."""
 
     def start() -> None:
         assert wanted
         jobs[method] = Job(wanted)
 
-    if wanted and method not in jobs:
+    if wanted and (method not in jobs or _data(jobs[method].grid.study) != _data(wanted.study)):
         start()
     job = jobs.get(method)
     runs = count(len(wanted.trials()), "run") if wanted else ""
@@ -42,13 +42,24 @@ def job_for(jobs: dict[str, Job[T]], method: str, wanted: Grid[T] | None) -> Job
             args=(job, "running", False),
         )
     else:
+        new = not (job and wanted and job.grid.trials() == wanted.trials())
         help = "Start afresh with the present choices."
-        st.button(f"Start {runs}", type="primary", disabled=not wanted, on_click=start, help=help)
+        st.button(
+            f"Start {runs}",
+            type="primary" if new else "secondary",
+            disabled=not wanted,
+            on_click=start,
+            help=help,
+        )
         if job and job.left():
             st.button(
                 "Continue", help="Run the rest.", on_click=setattr, args=(job, "running", True)
             )
     return job
+
+
+def _data(study: Study) -> list[object]:
+    return [study.example, *(file.path for file in study.files)]
 
 
 def remarks(job: Job[T], study: Study, analysis: Analysis) -> None:
