@@ -1,6 +1,7 @@
 """The figures of a robustness analysis. A marker's `customdata` is its specification."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 
 import numpy as np
 import plotly.graph_objects as go
@@ -79,7 +80,7 @@ def specification_curve(survey: Survey) -> Chart:
     drawing = figure(
         data,
         "Analyses, from the lowest value to the highest",
-        survey.unit if len(survey.unit) < 22 else "Value",
+        "",
         round(below_px) + CURVE_HEIGHT + 80,
         xaxis={"anchor": "y2", "range": [0.3, len(table) + 0.7], "showticklabels": False},
         yaxis={"domain": [split + 0.04, 1], "tickformat": "~%" if percent else None},
@@ -92,6 +93,7 @@ def specification_curve(survey: Survey) -> Chart:
         },
         margin={"l": 20 + 6 * min(max(map(len, labels)), 50), "t": 30, "b": 36},
     )
+    drawing.layout.yaxis.title.text = "<br>".join(map(plotly_text, wrap(survey.unit, 22)))
     caption = "Each column is one analysis: its result above, and its choices below."
     if survey.is_effect:
         caption += f" Bars are 95% intervals, uncorrected; colour is by corrected p < {ALPHA:g}."

@@ -17,7 +17,7 @@ from analysis.tuning.sweep import Sweep
 
 VISIBLE = 0.03  # of a figure's height: a narrower spread hides behind its marker
 HARDLY = 0.05  # of a score: means that differ by less are much the same
-HARDLY_SHARE = 0.005  # likewise, of a score that is a percentage
+HARDLY_SHARE = 0.02  # likewise, of a score that is a percentage
 
 
 def sweep_chart(sweep: Sweep, scores: Array, score: Number, current: list[Any]) -> Chart:
@@ -64,9 +64,10 @@ def trade_chart(sweep: Sweep, left: Array, lost: Array, current: list[Any]) -> C
                 cliponaxis=False,
             )
         )
-    share = {"tickformat": "~%", "rangemode": "tozero"}
+    share = {"tickformat": ".2~%"}
     drawing = figure(data, LEFT, LOST, 380, xaxis=share, yaxis=share, showlegend=bool(second))
     caption = "Shares of the planted artifact's and the true EEG's amplitude. Best is lower left."
+    caption += " Artifacts that were in the quiet stretches already count as brain." * sweep.plant
     return Chart(f"What {first.label} trades", drawing, caption, "Click a point to use its value.")
 
 
