@@ -121,8 +121,14 @@ def settings_form(
                     draw(spec)
         return
     for group in sorted(groups, key=lambda name: name == "More"):
-        with st.container() if group == MAIN else st.expander(group):
-            for spec in groups[group]:
+        fold = (
+            None
+            if group == MAIN
+            else st.expander(group, key=f"{scope}.fold.{group}", on_change="rerun")
+        )
+        # Controls out of sight would double the work of every rerun.
+        with fold or st.container():
+            for spec in groups[group] if fold is None or fold.open else ():
                 draw(spec)
 
 
