@@ -11,6 +11,11 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from analysis.share import link
+from analysis.share.recipe import Writer
+from analysis.workflow.study import Study
+from tests.samples import SMALL
+
 ROOT = Path(__file__).resolve().parents[1]
 EEGLENS = [sys.executable, "-m", "analysis.cli", "--no-browser", "--port", "{port}"]
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", "--server.headless=true"]
@@ -95,9 +100,7 @@ def visit(browser, url, *, width=1440, height=1000, theme="light"):
     page = browser.tab()
     page.set_viewport_size({"width": width, "height": height})
     page.emulate_media(color_scheme=theme)
-    page.goto(url)
-    page.locator("h1").first.wait_for()
-    settle(page)
+    reload(page, url)
     return page
 
 
@@ -112,10 +115,37 @@ _QUIET = """(ms) => {
 }"""
 
 
-def settle(page, quiet_ms=700):
+def settle(page, quiet_ms=450):
     """Wait until the script has run and every chart is drawn."""
     page.evaluate("window.quietSince = 0")
     page.wait_for_function(_QUIET, arg=quiet_ms, polling=50)
+
+
+def reload(page, url=None):
+    """The same visitor, at the same address or at another."""
+    page.goto(url) if url else page.reload()
+    page.locator("h1").first.wait_for()
+    settle(page)
+
+
+def small(server, address):
+    """The address of a page, on an example that takes little time."""
+    study = link.pack(Writer().study(Study(simulation=SMALL)))
+    return f"{server.url}/{address}{'&' if '?' in address else '?'}study={study}"
+
+
+def text(page):
+    return page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).first.click()
+    settle(page)
+
+
+def go(page, title):
+    page.get_by_test_id("stTopNavLink").get_by_text(title, exact=True).click()
+    settle(page)
 
 
 def open_tab(page, label):

@@ -38,7 +38,8 @@ def open_tab(app, name, label):
 def each_tab(app, name):
     """Opens each of the page's tabs in turn, and yields its label."""
     for label in [tab.label for tab in app.main.tabs]:
-        open_tab(app, name, label)
+        if app.session_state["workspace"].in_view.get(name) != label:
+            open_tab(app, name, label)
         yield label
 
 

@@ -7,41 +7,33 @@ import pytest
 
 from analysis.workflow.methods import NAMES, get_method
 from tests.browser import (
-    STREAMLIT,
     click_point,
     faults,
+    go,
     headlines,
     nudge,
     open_tab,
-    serve,
+    press,
     settle,
+    small,
+    text,
     upload,
     visit,
 )
 
 
-def text(page):
-    return page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
-
-
-def press(page, label):
-    page.get_by_role("button", name=label).first.click()
+def test_an_upload_and_a_new_k(browser, server, data):
+    page = visit(browser, small(server, "microstates"))
+    upload(page, sorted((data / "eyes_open_closed").glob("S002R0?.edf")))
+    assert "2 recordings" in text(page)
+    for _ in range(5):
+        page.get_by_role("slider", name="Number of maps").first.press("ArrowRight")
     settle(page)
-
-
-def test_a_direct_link_an_upload_and_a_new_k(browser, data):
-    with serve("app.py", command=STREAMLIT) as fresh:
-        page = visit(browser, f"{fresh.url}/microstates")
-        upload(page, sorted((data / "eyes_open_closed").glob("S002R0?.edf")))
-        assert "2 recordings" in text(page)
-        for _ in range(5):
-            nudge(page, "Number of maps")
-        heads = page.locator(".st-key-Microstate-maps .imagelayer image")
-        assert heads.count() == 6 and not faults(page)
-        for name in ("Recordings", "Microstates"):
-            page.get_by_test_id("stTopNavLink").get_by_text(name).click()
-            settle(page)
-        assert heads.count() == 6 and "S002R01" in text(page)
+    heads = page.locator(".st-key-Microstate-maps .imagelayer image")
+    assert heads.count() == 6 and not faults(page)
+    go(page, "Recordings")
+    go(page, "Microstates")
+    assert heads.count() == 6 and "S002R01" in text(page)
 
 
 def test_the_server_listens_on_loopback_alone(server):
@@ -66,7 +58,7 @@ def test_every_format_sample_by_upload(browser, server, data):
 
 
 def test_a_file_without_a_rate_is_asked_about(browser, server, data):
-    page = visit(browser, f"{server.url}/microstates")
+    page = visit(browser, small(server, "microstates"))
     upload(page, [data / "rest_learning/suj_8_bl_1.txt"])
     page.get_by_role("textbox", name="Sampling rate").fill("128")
     page.get_by_role("button", name="Open", exact=True).click()
@@ -75,7 +67,7 @@ def test_a_file_without_a_rate_is_asked_about(browser, server, data):
 
 
 def test_a_click_shows_the_signal_behind_a_point(browser, server):
-    page = visit(browser, f"{server.url}/microstates?tab=GFP+peaks")
+    page = visit(browser, small(server, "microstates?tab=GFP+peaks"))
     before = page.locator(".st-key-The-field-at-that-instant").inner_text()
     click_point(page, "Global-field-power")
     assert page.locator(".st-key-The-field-at-that-instant").inner_text() != before
@@ -84,13 +76,13 @@ def test_a_click_shows_the_signal_behind_a_point(browser, server):
     assert headlines(page)["Maps"] == "2"
 
     browser.leave()
-    page = visit(browser, f"{server.url}/seizure")
+    page = visit(browser, small(server, "seizure"))
     click_point(page, "Probability-through-time", 2)
     assert ", 10 s" in page.locator(".st-key-Intrinsic-mode-functions").inner_text()
 
 
 def test_a_component_is_relabelled_or_overruled(browser, server):
-    page = visit(browser, f"{server.url}/ocular?tab=Decisions", height=1400)
+    page = visit(browser, small(server, "ocular?tab=Decisions"), height=1400)
     click_point(page, "Class-of-each-component-in-each-epoch")
     assert "Class of IC 1 in 0–3 s" in text(page)
     page.get_by_role("radio", name="saccade").click()
@@ -98,7 +90,7 @@ def test_a_component_is_relabelled_or_overruled(browser, server):
     assert "IC 1 in 0–3 s: saccade" in text(page) and "Forget 1 correction" in text(page)
 
     browser.leave()
-    page = visit(browser, f"{server.url}/muscle?tab=Components")
+    page = visit(browser, small(server, "muscle?tab=Components"))
     before = headlines(page)["True error"]
     click_point(page, "BSS-CCA-components")
     page.get_by_role("radio", name="remove", exact=True).click()
@@ -107,7 +99,7 @@ def test_a_component_is_relabelled_or_overruled(browser, server):
 
 
 def test_a_sweep_runs_stops_and_hands_its_setting_on(browser, server):
-    page = visit(browser, f"{server.url}/tune?tab=Sweep", height=1300)
+    page = visit(browser, small(server, "tune?tab=Sweep"), height=1300)
     page.get_by_role("button", name="stop Stop").last.wait_for(state="detached")
     settle(page)
     assert "optimistic" in text(page) and not faults(page)

@@ -6,6 +6,7 @@ from analysis.io import ReadOptions
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import File, Study
 from tests.pages import each_tab, open_page, popovers, study_of, texts
+from tests.samples import SMALL
 
 WIDGETS = ("button", "slider", "number_input", "selectbox", "multiselect", "toggle", "text_input")
 WIDGETS += ("radio", "button_group", "download_button", "file_uploader")
@@ -32,7 +33,8 @@ def check(app, where):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_method_opens_on_a_finished_example(name, preset):
     changes = {"n_restarts": 5} if name == "microstates" else {}
-    app = open_page(name, settings={name: get_method(name).settings.preset(preset, **changes)})
+    settings = {name: get_method(name).settings.preset(preset, **changes)}
+    app = open_page(name, Study(simulation=SMALL) if preset == "paper" else None, settings=settings)
     assert app.get("plotly_chart") and 3 <= len(app.metric) <= 6
     assert "Simulated" in app.sidebar.markdown[0].value
     for tab in each_tab(app, name):
@@ -60,7 +62,7 @@ def test_the_other_pages_open_on_any_data(data, kind):
     path, options = KINDS[kind]
     study = Study((File(study_of(data / path).files[0].path, ReadOptions(**options)),))
     for name in ("home", "tune", "lessons"):
-        app = open_page(name, study)
+        app = open_page(name, study, tabs={"tune": "Sweep"})
         assert app.title and not app.error
 
 

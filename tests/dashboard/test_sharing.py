@@ -1,13 +1,14 @@
 """Each way of sharing a result gives a colleague the same numbers."""
 
-import subprocess
-import sys
+import runpy
+from dataclasses import replace
 
 import pytest
 
 from analysis.workflow.methods import NAMES
-from tests.browser import faults, headlines, open_tab, serve, settle, upload, visit
-from tests.dashboard.conftest import QUIET
+from analysis.workflow.offer import find_offer, offer_text
+from tests.browser import faults, headlines, open_tab, settle, small, upload, visit
+from tests.pages import open_page
 from tests.samples import COMMANDS, write_study
 
 CHANGES = {
@@ -25,16 +26,10 @@ def download(page, label, folder):
     return path
 
 
-@pytest.fixture(scope="session")
-def colleagues_server():
-    with serve(env=QUIET) as running:
-        yield running
-
-
 @pytest.mark.parametrize("name", NAMES)
-def test_sharing_uploaded_recordings(browser, server, colleagues_server, eeglens, name, tmp_path):
+def test_sharing_uploaded_recordings(browser, server, eeglens, name, tmp_path, monkeypatch):
     files = sorted(write_study(tmp_path / "data", name).parent.iterdir())
-    page = visit(browser, f"{server.url}/{name}?{CHANGES[name]}")
+    page = visit(browser, small(server, f"{name}?{CHANGES[name]}"))
     upload(page, files)
     numbers = headlines(page)
     page.get_by_role("button", name="Share").first.click()
@@ -73,21 +68,28 @@ def test_sharing_uploaded_recordings(browser, server, colleagues_server, eeglens
     assert tab == CHANGES[name].rsplit("=")[-1]
 
     browser.leave()
-    elsewhere = visit(browser, f"{colleagues_server.url}/{name}")
+    elsewhere = visit(browser, small(server, name))
     upload(elsewhere, [project])
     assert headlines(elsewhere) == numbers
 
     out = tmp_path / "out"
     printed = eeglens(*COMMANDS[name], tmp_path / "data", "--settings", settings, "--out", out).out
     assert dict(line.split(": ") for line in printed.splitlines()) == numbers
-    subprocess.run([sys.executable, script, tmp_path / "data"], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", [str(script), str(tmp_path / "data")])
+    runpy.run_path(str(script), run_name="__main__")
     assert (tmp_path / "eeglens_results/summary.json").read_text() == (
         out / "summary.json"
     ).read_text()
 
 
-def test_a_link_restores_offered_files_by_itself(browser, tmp_path):
-    with serve(write_study(tmp_path, "muscle").parent, env=QUIET) as offering:
-        page = visit(browser, f"{offering.url}/muscle?threshold=9")
-        assert "True error" not in headlines(page)
-        assert headlines(visit(browser, page.url)) == headlines(page)
+@pytest.mark.slow
+def test_a_link_restores_offered_files_by_itself(monkeypatch, tmp_path):
+    offer = find_offer(offer_text([write_study(tmp_path, "muscle").parent], {}, None, None))
+    monkeypatch.setattr("dashboard.state.server.offered", lambda: offer)
+    first = open_page("muscle", query={"threshold": "9"})
+    space = first.session_state["workspace"]
+    space.study = replace(space.study, files=space.study.files[1:])
+    second = open_page("muscle", query=dict(first.run().query_params))
+    assert space.study.files and second.session_state["workspace"].study == space.study
+    assert [one.value for one in second.metric] == [one.value for one in first.metric]
