@@ -23,8 +23,8 @@ def clean(recording: Recording, settings: MuscleSettings | None = None) -> Array
     return muscle.run(replace(recording, truth=None), settings).cleaned[0].data
 
 
-def cleaner(recording: Recording, **settings: object) -> Recording:
-    return muscle.run(recording, MuscleSettings(**settings)).cleaned[0]
+def cleaner(recording: Recording, settings: MuscleSettings | None = None) -> Recording:
+    return muscle.run(recording, settings).cleaned[0]
 
 
 def truth(recording: Recording) -> Array:
@@ -116,10 +116,11 @@ def self_check(subjects: list[Recording]) -> Iterator[str]:
 
 def sparing(held_out: bool) -> Iterator[str]:
     """Steady muscle, a fast onset and quiet EEG, today and with the settings of release 0.1.0."""
+    released = MuscleSettings().replace(**MuscleSettings.added)
     numbers = (3, 4) if held_out else range(3)
     quiet = [rest(DATA, n, part=part) for n in numbers for part in (1, 2)]
     for kind, subjects in (("quiet", quiet), ("raw", others(DATA, held_out))):
-        for name, way in (("today", cleaner), ("0.1.0", partial(cleaner, **MuscleSettings.added))):
+        for name, way in (("today", cleaner), ("0.1.0", partial(cleaner, settings=released))):
             yield f"  - {len(subjects)} {kind} recordings, {name}:"
             yield f"    - changed by {rounded(tasks.quiet_change(way, subjects))}"
             for size in (6, 12):

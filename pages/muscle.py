@@ -1,17 +1,9 @@
-"""Muscle artifacts: TDSEP, BSS-CCA, a random forest and removal."""
+"""Muscle artifacts: the steps that ran, then those of the paper that were left out."""
 
 from analysis.muscle import METHOD
 from dashboard.page import MethodPage
-from dashboard.tabs import muscle
+from dashboard.tabs.muscle import layout
 
-MethodPage(METHOD).tabs(
-    {
-        "Eyes (TDSEP)": muscle.eyes,
-        "Components": muscle.components,
-        "Labels": muscle.windows,
-        "Classifier": muscle.classifier,
-        "Before and after": muscle.before_and_after,
-        "Spectra and fit": muscle.fit,
-    },
-    first="Before and after",
-)
+page = MethodPage(METHOD)
+tabs, formerly = layout(page.settings)
+page.tabs(tabs, first="Before and after", formerly=formerly)

@@ -59,7 +59,7 @@ def measure_muscle(
     if sfreq < LOWEST_RATE or not len(starts):
         return None
     spread = np.array([np.diff(row).var() for row in signals])
-    alive = np.flatnonzero(spread > FLAT * np.median(spread))
+    alive = np.flatnonzero(spread > FLAT * np.median(spread)).tolist()
     if len(alive) < 2:
         return None
     reference = sum(signals[row] for row in alive) / len(alive)

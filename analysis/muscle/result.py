@@ -11,6 +11,7 @@ from analysis.cleaning.trade import known_trade
 from analysis.core.result import Chart, Number, Row
 from analysis.core.settings import Value
 from analysis.core.text import count
+from analysis.figures.browser import Signals
 from analysis.io.meanings import meanings_table
 from analysis.measures.scores import Counts
 from analysis.muscle import figures
@@ -156,7 +157,7 @@ class MuscleResult(CleaningResult):
         help = "The share of the usable time that lies in bursts."
         return [
             *numbers,
-            Number("Time with muscle", self.muscle_fraction, help, "{:.0%}"),
+            Number("Time in bursts", self.muscle_fraction, help, "{:.0%}"),
             Number("Bursts", n, "Stretches of muscle that were found or labelled.", "{:,}"),
         ]
 
@@ -215,6 +216,9 @@ class MuscleResult(CleaningResult):
             for stem, (build, cleanings) in builders.items()
             if cleanings
         }
+
+    def views(self) -> list[Signals]:
+        return [figures.cleaned_signals(c) for c in self.cleanings]
 
     def main_chart(self) -> Chart:
         return figures.largest_burst(self.cleanings[0])

@@ -1,15 +1,19 @@
 """The muscle method's figures, each of one recording's cleaning."""
 
 from analysis.core.result import Chart
+from analysis.muscle.figures.browsing import (
+    cleaned_signals,
+    component_signals,
+    eye_signals,
+    marked_signals,
+)
 from analysis.muscle.figures.classifier import confusion, embedding, importance, mcc_curve
 from analysis.muscle.figures.components import (
     autocorrelations,
     component_maps,
     component_spectrum,
-    component_traces,
     eye_correlations,
     eye_maps,
-    eye_traces,
 )
 from analysis.muscle.figures.filter import (
     filter_gain,
@@ -31,14 +35,15 @@ from analysis.muscle.steps.record import Cleaning
 __all__ = [
     "autocorrelations",
     "busiest_start",
+    "cleaned_signals",
     "component_maps",
+    "component_signals",
     "component_spectrum",
-    "component_traces",
     "confusion",
     "embedding",
     "eye_correlations",
     "eye_maps",
-    "eye_traces",
+    "eye_signals",
     "filter_gain",
     "filter_maps",
     "filter_spectrum",
@@ -46,6 +51,7 @@ __all__ = [
     "importance",
     "largest_burst",
     "loudest",
+    "marked_signals",
     "mcc_curve",
     "n_sources",
     "report_charts",

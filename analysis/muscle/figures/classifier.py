@@ -32,7 +32,7 @@ def importance(c: Cleaning) -> Chart:
     ]
     drawing = figure(
         bars,
-        "Rise in out-of-bag error when shuffled" if forest else "MCFS score",
+        "Importance" if forest else "MCFS score",
         "Feature and component",
         460,
         yaxis=named_ticks(table["feature"].tolist()) | {"autorange": "reversed"},
@@ -76,7 +76,7 @@ def mcc_curve(c: Cleaning) -> Chart:
         else "1 is perfect and 0 is chance. "
     )
     caption += "The point is chosen on this curve, so it is too high; the MCC reported is not."
-    return Chart("MCC against the number of features", drawing, caption)
+    return Chart("MCC against the number of features", drawing, caption, "Click a point to use it.")
 
 
 @step
@@ -108,4 +108,6 @@ def embedding(c: Cleaning, kind: str) -> Chart:
         height=400,
     )
     caption = f"A point a window, placed by its {features.shape[1]} features. {picture.note}"
-    return Chart("The windows in two dimensions", drawing, caption.strip())
+    return Chart(
+        "The windows in two dimensions", drawing, caption.strip(), "Click a window to see it."
+    )

@@ -9,12 +9,10 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.recording import Channel, Recording
 from analysis.core.result import Chart
-from analysis.figures import scalp_maps, traces
-from analysis.figures.signals import window
+from analysis.figures import scalp_maps
 from analysis.figures.style import GREY, colours, figure
 from analysis.measures.spectra import power_spectrum
 from analysis.muscle.steps.eyes import Eyes
-from analysis.muscle.steps.prepare import paper_copy, usable_eeg
 from analysis.muscle.steps.record import Cleaning
 from analysis.muscle.steps.tables import component_table
 
@@ -47,7 +45,7 @@ def autocorrelations(c: Cleaning) -> Chart:
         "Muscle resembles white noise, so it gathers on the right. A component is shown as muscle "
         "if it was zeroed, or lost over a fifth of its power."
     )
-    return Chart("BSS-CCA components", drawing, caption)
+    return Chart("BSS-CCA components", drawing, caption, "Click a bar to see it.")
 
 
 @step
@@ -91,40 +89,17 @@ def component_spectrum(c: Cleaning, index: int) -> Chart:
 
 
 @step
-def component_traces(c: Cleaning, index: int, start: float, length: float) -> Chart:
-    """The component and its neighbours, before and after."""
-    n, view = len(c.components), window(c.working, start, length)
-    first = max(min(index - 3, n - 7), 0)
-    rows = list(range(first, min(first + 7, n)))
-    layers = {
-        name: c.components.unmixing[rows] @ working.data[:, view]
-        for name, working in (("before", c.working), ("after", c.working_after))
-    }
-    drawing = traces(
-        layers,
-        [f"▸ {i + 1}" if i == index else str(i + 1) for i in rows],
-        c.working.sfreq,
-        view.start / c.working.sfreq,
-        spans=[*c.bursts.spans, *c.before.bad_spans],
-        scale=10,
-        unit="SD",
-        y="Component",
-        height=400,
-    )
-    return Chart(
-        "Time course", drawing, "The chosen component and its neighbours. Grey was removed."
-    )
-
-
-@step
 def eye_correlations(eyes: Eyes, least: float) -> Chart:
     chosen = eyes.chosen(least)
     classes = ["ocular" if i in chosen else "EEG" for i in range(len(eyes.separation))]
     drawing = _bars(eyes.correlation, classes, "TDSEP component", "|r| below 8 Hz")
     drawing.add_hline(least, line={"color": GREY, "dash": "dot"}).update_yaxes(range=[0, 1])
-    caption = f"The best correlation with {', '.join(eyes.references)}. Above the line it goes"
+    names = ", ".join(eyes.references)
+    caption = f"The best correlation with {names}. Above the line it is taken for the eyes"
     rule = ", if it is also slow and largest on one of them." if eyes.stand_ins else "."
-    return Chart("Components that follow the eyes", drawing, caption + rule)
+    return Chart(
+        "Components that follow the eyes", drawing, caption + rule, "Click a bar to see it."
+    )
 
 
 def eye_maps(c: Cleaning, eyes: Eyes, index: int) -> Chart:
@@ -133,23 +108,3 @@ def eye_maps(c: Cleaning, eyes: Eyes, index: int) -> Chart:
     return Chart(
         "Scalp map", drawing, "A blink is frontal; a sideways look is opposite at the sides."
     )
-
-
-@step
-def eye_traces(c: Cleaning, eyes: Eyes, index: int, start: float, length: float) -> Chart:
-    working = paper_copy(usable_eeg(c.before), c.settings.band)
-    references = paper_copy(c.before.pick(eyes.references), c.settings.band).data
-    view, size = window(working, start, length), references.std(axis=1, keepdims=True)
-    source = eyes.separation.unmixing[index] @ working.data[:, view]
-    drawing = traces(
-        {"": np.vstack([source, references[:, view] / np.where(size > 0, size, 1)])},
-        [f"component {index + 1}", *eyes.references],
-        working.sfreq,
-        view.start / working.sfreq,
-        spans=c.before.bad_spans,
-        scale=8,
-        unit="SD",
-        y="Signal",
-        height=280,
-    )
-    return Chart("Time course", drawing, "The component above the channels it is compared with.")

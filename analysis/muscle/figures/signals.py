@@ -85,7 +85,7 @@ def strip(c: Cleaning, view: tuple[float, float] | None = None) -> Chart:
         yaxis=ticks | {"range": [len(names) - 0.5, -1.2 - band], "tickfont": {"size": 10}},
     )
     caption = "Each channel's 24–46 Hz power over its quiet level. The top row marks the bursts."
-    return Chart("Where the muscle is", drawing, caption)
+    return Chart("Where the muscle is", drawing, caption, "Click to see that time.")
 
 
 @step
@@ -116,8 +116,8 @@ def fit(c: Cleaning, against: str = "input") -> Chart:
     ]
     drawing = figure(bars, "Channel", "1 − NMSE", xaxis=named_ticks(names), showlegend=True)
     caption = {
-        "input": "1 means unchanged. Clean windows should stay at 1; noisy ones fall on the "
-        "channels that had muscle.",
+        "input": "1 means unchanged. It falls on the channels that had muscle: in noisy windows "
+        "for bursts, and in clean ones too for steady muscle.",
         "truth": "1 means that the cleaned channel equals the EEG without the planted muscle.",
     }[against]
     return Chart(f"Fit to the {against}, by channel", drawing, caption)

@@ -11,9 +11,9 @@ from analysis.muscle.steps.bursts import Bursts
 from analysis.muscle.steps.check import Check
 from analysis.muscle.steps.components import Sources
 from analysis.muscle.steps.elimination import Elimination
-from analysis.muscle.steps.eyes import Eyes
+from analysis.muscle.steps.eyes import Eyes, find_eyes
 from analysis.muscle.steps.labels import Labels
-from analysis.muscle.steps.prepare import Copy, paper_copy
+from analysis.muscle.steps.prepare import Copy, paper_copy, usable_eeg
 from analysis.muscle.steps.separation import Separation
 from analysis.muscle.steps.windows import Windows
 from analysis.muscle.truth import planted_kinds
@@ -34,6 +34,12 @@ class Cleaning:
     removed: tuple[int, ...]  # the BSS-CCA components that were zeroed
     after: Recording
     check: Check | None
+
+    @property
+    def paper_eyes(self) -> Eyes | None:
+        """What TDSEP finds, whether or not it was removed."""
+        s, eeg = self.settings, usable_eeg(self.before)
+        return self.eyes or find_eyes(self.before, eeg, s.band, s.tdsep_lags_ms)
 
     @property
     def working(self) -> Recording:
