@@ -8,7 +8,6 @@ from scipy import ndimage, signal
 from analysis.cleaning import smooth_gate
 from analysis.core.arrays import Array, runs, window_means
 from analysis.ocular.steps.ica import Decomposition
-from analysis.ocular.steps.library import CLASSES
 from analysis.preprocess import filter_signals
 
 SLOWEST_HZ = 0.5  # a component's size is judged above this, so that drift does not count
@@ -24,9 +23,12 @@ BASELINE_S = 2.0
 EYE_HZ = 5.0  # below it a blink keeps its height, and a spike does not
 RHYTHM_HZ, RHYTHM_S, RHYTHM_MARGIN_S = (2.0, 20.0), 3.0, 1.0
 STANDS_OUT = 8.0  # times the median size of the waves around it. A sine's peak is 1.4 times.
-BLINK_WIDTH_S = (0.1, 0.7)  # at half height
-FEWEST_BLINKS = 2
-LIKE_A_BLINK = 1 / 3  # of the height of the lone blinks
+WIDTH_S = (0.07, 0.7)  # of an eye's wave, at half height
+ROUGH_HZ, ROUGHNESS = 9.0, 0.06  # its RMS above this frequency, over its height
+ONE_SIDED = 0.45  # its largest swing to the other side, over its height
+FEWEST_WAVES = 2
+ALIKE = 3.0  # the waves of a flurry are within this factor of their usual height
+LEAN_S, LEAN = 5.0, 0.15  # and have this skewness over this long. A sine has none.
 
 
 class Events(NamedTuple):
@@ -58,7 +60,7 @@ def rhythm_level(
     """At each sample, the size that an eye event must reach, and whether the source does.
 
     The eyes' waves stand alone, and a rhythm's or a seizure's do not. Blinks in quick succession
-    do not either, but they are as tall as the same component's lone blinks.
+    do not either, but they lean to one side and are about as tall as the other blinks.
     """
     wide = filter_signals(source, sfreq, low=SLOWEST_HZ, pieces=pieces, order=1)
     size = np.abs(filter_signals(wide, sfreq, high=EYE_HZ, pieces=pieces, order=2))
@@ -71,19 +73,31 @@ def rhythm_level(
         wider = ndimage.maximum_filter1d(around, _samples(2 * RHYTHM_MARGIN_S, sfreq))
         level[start:stop] = STANDS_OUT * wider
 
-    blinking = named == CLASSES.index("blink")
     wide = filter_signals(wide, sfreq, high=RHYTHM_HZ[1], pieces=pieces, order=2)
+    wide = wide * np.sign((wide[named > 0] ** 3).sum())
+    peaks = _eye_waves(wide, named > 0, size > level, sfreq, limit)
+    if len(peaks) >= FEWEST_WAVES:
+        usual, length = np.median(size[peaks]), _samples(LEAN_S, sfreq)
+        cubes, squares = (ndimage.uniform_filter1d(x, length) for x in (wide**2 * wide, wide**2))
+        flurry = cubes > LEAN * np.abs(squares) ** 1.5
+        flurry &= ndimage.maximum_filter1d(size, _samples(1, sfreq)) < ALIKE * usual
+        level = np.where(flurry, level.clip(max=usual / ALIKE), level)
+    return level, ndimage.maximum_filter1d(size >= level, _samples(0.1, sfreq))
+
+
+def _eye_waves(trace: Array, ocular: Array, lone: Array, sfreq: float, limit: float) -> Array:
+    """Peaks that are surely the eyes': smooth, and either lone or one-sided."""
     peaks, _ = signal.find_peaks(
-        wide * np.sign((wide[blinking] ** 3).sum()),
+        trace,
         height=limit,
         distance=max(0.3 * sfreq, 1),
-        width=np.multiply(BLINK_WIDTH_S, sfreq),
+        width=np.multiply(WIDTH_S, sfreq),
         wlen=_samples(2, sfreq),
     )
-    lone = peaks[blinking[peaks] & (size[peaks] > level[peaks])]
-    if len(lone) >= FEWEST_BLINKS:
-        level = level.clip(max=LIKE_A_BLINK * np.median(size[lone]))
-    return level, ndimage.maximum_filter1d(size >= level, _samples(0.1, sfreq))
+    fast = trace - filter_signals(trace, sfreq, high=ROUGH_HZ)
+    rough = ndimage.uniform_filter1d(fast**2, _samples(0.6, sfreq)) > (ROUGHNESS * trace) ** 2
+    one_sided = -ndimage.minimum_filter1d(trace, _samples(1, sfreq)) < ONE_SIDED * trace
+    return peaks[(ocular & ~rough & (lone | one_sided))[peaks]]
 
 
 def find_events(
