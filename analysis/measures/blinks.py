@@ -14,6 +14,7 @@ from analysis.core.arrays import Array
 BAND_HZ = (0.5, 8.0)
 RATE_HZ = 100.0  # at least this many samples a second are kept of the filtered signals
 HEIGHT = 5.0  # in standard deviations of the quiet stretches
+NEVER_QUIET = 3.0  # times the median electrode: the most that counts as quiet, as in flutter
 WIDTH_S = (0.06, 0.7)  # at half height
 SPACING_S = 0.3
 ONE_SIDED = 0.75  # the largest swing to the other side nearby, over the peak
@@ -49,7 +50,7 @@ def find_blinks(signals: Array, sfreq: float, where: Array, spans: Spans | None 
 
     `where` holds unit vectors in the standard frame, NaN for a row to be ignored, and must pass
     `can_find_blinks`. Only the `spans` of samples are searched. Blinks that are no larger than
-    the frontal EEG are missed, and so is flutter that never pauses.
+    the frontal EEG are missed.
     """
     slow, hop = _against_the_back(signals, sfreq, where, spans)
     sfreq, spans = (
@@ -63,9 +64,10 @@ def find_blinks(signals: Array, sfreq: float, where: Array, spans: Spans | None 
     typical = np.median(sizes[np.isfinite(where[:, 0])])
     where = np.where(sizes[:, None] > DEAD * typical, where, np.nan)
     minutes = sum(stop - start for start, stop in spans) / sfreq / 60
+    quiets = _quiet_deviations(slow, round(sfreq), spans)
     # Any one electrode may be dead or noisy, so the one that shows the most blink is taken.
     for channel in _front(where):
-        quiet = _quiet_deviation(slow[channel], round(sfreq), spans)
+        quiet = min(quiets[channel], NEVER_QUIET * np.median(quiets[np.isfinite(where[:, 0])]))
         for sign in (1, -1):
             peaks = _peaks(sign * slow[channel], HEIGHT * quiet, sfreq, spans)
             peaks = peaks[_likeness(sign * slow[:, peaks], where) > LIKENESS]
@@ -121,10 +123,10 @@ def _against_the_back(
     return slow, hop
 
 
-def _quiet_deviation(trace: Array, length: int, spans: Spans) -> float:
-    """The lower quartile over windows of this length, or over the spans that are shorter."""
-    parts = [np.array_split(trace[a:b], max((b - a) // length, 1)) for a, b in spans]
-    return float(np.quantile([window.std() for part in parts for window in part], 0.25))
+def _quiet_deviations(signals: Array, length: int, spans: Spans) -> Array:
+    """Each row's lower quartile over windows of this length, or over the spans that are shorter."""
+    parts = [np.array_split(signals[:, a:b], max((b - a) // length, 1), axis=1) for a, b in spans]
+    return np.quantile([window.std(axis=1) for part in parts for window in part], 0.25, axis=0)
 
 
 def _peaks(trace: Array, height: float, sfreq: float, spans: Spans) -> Array:

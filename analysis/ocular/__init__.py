@@ -40,5 +40,7 @@ METHOD = Method(
         read_library,
     ),
     cleans=True,
+    paper="Barua et al.",
+    references=OcularResult.references,
     plant=add_eye_artifacts,
 )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from analysis.core.text import count
 from analysis.ocular.settings import OcularSettings
+from analysis.ocular.steps.check import Check
 from analysis.ocular.steps.components import Components
 from analysis.ocular.steps.features import FEATURES, WEIGHTS
 from analysis.ocular.steps.library import Library
@@ -17,6 +18,19 @@ REFERENCES = (
     "Richman JS, Moorman JR (2000). Physiological time-series analysis using approximate entropy "
     "and sample entropy. American Journal of Physiology 278, H2039–H2049.",
 )
+
+
+def finding(n_events: int, removed: float | None, checks: Sequence[Check]) -> str:
+    done = "No eye activity was removed."
+    if n_events:
+        done = f"Eye cleaning removed {count(n_events, 'event')}, {removed or 0:.0%} of the variance."
+    if all(check.n_blinks is None for check in checks):
+        return f"{done} The electrodes allow no check of what is left."
+    if not (left := [check.left for check in checks if check.left is not None]):
+        return f"{done} An independent check found no clear blinks in the input."
+    blinks = count(sum(check.n_blinks or 0 for check in checks), "blink")
+    worst = " in the worst recording" * (len(left) > 1)
+    return f"{done} Of {blinks} found by other means, {max(left):.0%} of the height is left{worst}."
 
 
 def methods_text(

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from analysis.cleaning import CleaningResult
+from analysis.cleaning import CleaningResult, removed_variance
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation
-from analysis.core.result import Chart, Number
+from analysis.core.result import Chart, Number, Row
+from analysis.core.settings import Value
+from analysis.core.text import count
 from analysis.ocular import figures
-from analysis.ocular.prose import REFERENCES, methods_text
+from analysis.ocular.prose import REFERENCES, finding, methods_text
 from analysis.ocular.settings import OcularSettings
 from analysis.ocular.steps.check import Check
 from analysis.ocular.steps.clusters import named_clusters
@@ -126,32 +128,16 @@ class OcularResult(CleaningResult):
         """In the worst recording."""
         return max((one.left for one in self.checks if one.left is not None), default=None)
 
-    @property
-    def _removed(self) -> Number:
-        help = "The variance of what was subtracted, over that of the EEG."
-        return Number("Variance removed", self.removed_variance, help, "{:.1%}")
-
     def headlines(self) -> list[Number]:
-        left = Number(
-            "Blink left",
-            self._blink_left,
-            "The blinks' height after cleaning over that before, in the worst recording. They are "
-            "found without ICA or cases. It says nothing of harm to the EEG.",
-            "{:.0%}",
-            "lower",
+        left, removed, events, blinks = _numbers(
+            self._blink_left, self.removed_variance, [e for found in self.events for e in found]
         )
-        n_events = sum(map(len, self.events))
-        events = Number("Events", n_events, "Stretches from which something was taken.", "{:,}")
+        if len(self.checks) > 1:
+            left = replace(left, help=f"In the worst recording. {left.help}")
         if self.against_truth is None:
-            blinks = sum(event.description == "blink" for one in self.events for event in one)
-            share = "The share of all components, epoch by epoch, that their cases call ocular."
-            return [
-                self._removed,
-                left,
-                events,
-                Number("Blinks", blinks, "Events of that class. Close blinks count once.", "{:,}"),
-                Number("Ocular components", self.ocular_share, share, "{:.1%}"),
-            ]
+            help = "The share of all components, epoch by epoch, that their cases call ocular."
+            share = Number("Ocular components", self.ocular_share, help, "{:.1%}")
+            return [removed, left, events, blinks, share]
         before, after = self.errors
         help = (
             f"‖signal − truth‖ / ‖truth‖ above {ERROR_ABOVE_HZ:g} Hz, {{}} cleaning. 0 is perfect."
@@ -163,12 +149,36 @@ class OcularResult(CleaningResult):
             left,
         ]
 
+    def row(self, index: int) -> Row:
+        """One recording's own numbers."""
+        before, after, check = self.originals[index], self.cleaned[index], self.checks[index]
+        numbers = _numbers(check.left, removed_variance([before], [after]), self.events[index])
+        remarks = {None: "could not be checked", 0: "no clear blinks"}
+        kept = f"{count(n, 'rhythm')} kept" if (n := len(self.rhythms[index])) else ""
+        return Row(before.name, numbers, "; ".join(filter(None, [remarks.get(check.n_blinks), kept])))
+
+    def by_recording(self) -> list[Row]:
+        return [self.row(index) for index in range(len(self.originals))]
+
+    def finding(self) -> str:
+        n_events = sum(map(len, self.events))
+        return finding(n_events, self.removed_variance, self.checks)
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        if self.settings.removal == "whole epochs":
+            return {"neighbours": (1, 3, 7, 15), "epoch_s": (2.0, 3.0, 4.0)}
+        bands = (8.0, 12.0, 16.0)
+        return {"neighbours": (3, 7, 15), "threshold": (3.0, 4.0, 5.0), "artifact_below_hz": bands}
+
+    def main_tables(self) -> dict[str, str]:
+        return {"blinks": "What is left of the blinks"}
+
     def scores(self) -> list[Number]:
         shown = [number for number in self.headlines() if number.label != "Error untouched"]
         if self.against_truth is None:
             return shown
         others = [number for number in self.against_truth.numbers()[2:] if number.better]
-        return [*shown, self._removed, *others]
+        return [*shown, _numbers(None, self.removed_variance, ())[1], *others]
 
     def summary(self) -> dict[str, Any]:
         recordings = [
@@ -181,9 +191,10 @@ class OcularResult(CleaningResult):
                 "events": {n: sum(e.description == n for e in events) for n in CLASSES[1:]},
                 "n_blinks_checked": check.n_blinks,
                 "blink_left": check.left,
+                "rhythms_kept": [[span.onset, span.end] for span in rhythms],
             }
-            for one, classes, events, check in zip(
-                self.components, self.classes, self.events, self.checks, strict=True
+            for one, classes, events, rhythms, check in zip(
+                self.components, self.classes, self.events, self.rhythms, self.checks, strict=True
             )
         ]
         return {
@@ -262,3 +273,18 @@ class OcularResult(CleaningResult):
 
     def methods_text(self) -> str:
         return methods_text(self.settings, self.components, self.library, self.removed_variance)
+
+
+def _numbers(left: float | None, removed: float | None, events: Sequence[Annotation]) -> list[Number]:
+    checked = (
+        "The blinks' height after cleaning over that before. They are found without ICA or cases. "
+        "It says nothing of harm to the EEG."
+    )
+    share = "The variance of what was subtracted, over that of the EEG."
+    blinks = sum(event.description == "blink" for event in events)
+    return [
+        Number("Blink left", left, checked, "{:.0%}", "lower"),
+        Number("Variance removed", removed, share, "{:.1%}"),
+        Number("Events", len(events), "Stretches from which something was taken.", "{:,.0f}"),
+        Number("Blinks", blinks, "Events of that class. Close blinks count once.", "{:,.0f}"),
+    ]

@@ -84,4 +84,4 @@ def library_embedding(
         f"{len(ours):,} of the {len(live):,} components of {components.recording.name}, drawn "
         "with a seed. Diamonds far from any dot are unlike all that the library knows."
     )
-    return Chart("This recording among the cases", drawing, caption)
+    return Chart("This recording among the cases", drawing, caption, "Click one to see its signal.")

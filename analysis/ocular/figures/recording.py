@@ -156,7 +156,8 @@ def class_grid(
         caption += " Every epoch has its own ICA, so a row is a rank of size, not one source."
     if total > GRID_EPOCHS:
         caption += f" Epochs {first} to {epochs[-1]} of {total:,}."
-    return Chart("Class of each component in each epoch", drawing, caption)
+    click = "Click one to see its cases, and to relabel it."
+    return Chart("Class of each component in each epoch", drawing, caption, click)
 
 
 @step

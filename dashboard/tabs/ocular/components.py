@@ -1,27 +1,28 @@
 """The components, the class of each, and the ways to correct one."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import streamlit as st
 
 from analysis.core.text import count, listing, markdown_text
-from analysis.ocular import CLASSES, figures
+from analysis.ocular import CLASSES, OcularResult, OcularSettings, figures
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
 from analysis.ocular.steps.clusters import cluster, cluster_name
 from dashboard.page import MethodPage
 from dashboard.widgets.controls import mirror
-from dashboard.widgets.display import Point, how_it_works, show, side_by_side
+from dashboard.widgets.display import Point, about, in_tab_line, show, side_by_side
 from dashboard.widgets.viewer import cleaning_viewer
 
+Page = MethodPage[OcularSettings, OcularResult]
 _SELECTED = "ocular.selected"
 
 
-def select(page: MethodPage, index: int, epoch: int, component: int) -> None:
+def select(page: Page, index: int, epoch: int, component: int) -> None:
     st.session_state[_SELECTED] = page.recordings[index].name, epoch, component
 
 
-def selected(page: MethodPage, index: int) -> tuple[int, int]:
+def selected(page: Page, index: int) -> tuple[int, int]:
     """The epoch and component last chosen in this recording, or else its clearest artifact."""
     one = page.result.components[index]
     name, epoch, component = st.session_state.get(_SELECTED, ("", 0, 0))
@@ -31,46 +32,44 @@ def selected(page: MethodPage, index: int) -> tuple[int, int]:
     return epoch, component
 
 
-def _pick_epoch(page: MethodPage, index: int) -> int:
+def _pick_epoch(page: Page) -> tuple[int, int]:
+    """The recording and the epoch in view. Both controls stand in the tab's first line."""
+    index = page.pick_recording()
     one, (epoch, component) = page.result.components[index], selected(page, index)
-    st.selectbox(
+    in_tab_line().selectbox(
         "Epoch",
         range(len(one.live)),
         format_func=lambda e: epoch_name(one, e),
-        width=180,
-        help="The stretch of the recording that is shown.",
+        width=130,
+        label_visibility="collapsed",
         **mirror("ocular.epoch", epoch, lambda new: select(page, index, new, component)),
     )
-    return epoch
+    return index, epoch
 
 
-def ica(page: MethodPage) -> None:
-    with st.container(horizontal=True):
-        index = page.pick_recording()
-        epoch = _pick_epoch(page, index)
+def ica(page: Page) -> None:
+    about(
+        "The sources that ICA found.",
+        "Independent component analysis (ICA) writes the channels as $x=As$, with sources $s$ that "
+        "are as independent as it can make them. Each column of $A$ is a scalp map, and each "
+        "source an independent component (IC). There are never more than the rank of the data.",
+    )
+    index, epoch = _pick_epoch(page)
     one, classes = page.result.components[index], page.result.classes[index]
     show(figures.component_maps(one, classes, epoch))
     show(figures.epoch_sources(one, classes, epoch))
-    how_it_works(
-        "Independent component analysis (ICA) writes the channels as $x=As$, with sources $s$ that "
-        "are as independent as it can make them. Each column of $A$ is a scalp map, and each "
-        "source an independent component (IC). There are never more than the rank of the data."
+
+
+def decisions(page: Page) -> None:
+    about(
+        "Each component's class, and why.",
+        r"The distance to a case is $d=\sum_f w_f\,|x_f-c_f|/\mathrm{range}_f \big/ \sum_f w_f$, "
+        r"over the features $f$. The nearest cases vote with weight $1/d^2$. Your correction "
+        "becomes a case: it decides this component outright, even if it is a rhythm, and counts "
+        "five times for others like it.",
     )
-
-
-def decisions(page: MethodPage) -> None:
-    with st.container(horizontal=True):
-        index = page.pick_recording()
-        epoch = _pick_epoch(page, index)
-        one, component = page.result.components[index], selected(page, index)[1]
-        st.selectbox(
-            "Component",
-            range(one.live.shape[1]),
-            format_func="IC {}".format,
-            width=140,
-            help="Or click a square below.",
-            **mirror("ocular.ic", component, lambda new: select(page, index, epoch, new)),
-        )
+    index, epoch = _pick_epoch(page)
+    one, component = page.result.components[index], selected(page, index)[1]
 
     def clicked(point: Point) -> None:
         select(page, index, int(point["x"]), int(point["y"]))
@@ -79,27 +78,29 @@ def decisions(page: MethodPage) -> None:
     grid = figures.class_grid(one, page.result.votes[index], first, (epoch, component))
     show(grid, on_click=clicked)
     explain(page, index, epoch, component)
-    how_it_works(
-        r"The distance to a case is $d=\sum_f w_f\,|x_f-c_f|/\mathrm{range}_f \big/ \sum_f w_f$, "
-        r"over the features $f$. The nearest cases vote with weight $1/d^2$. Your correction "
-        "becomes a case: it decides this component outright, and counts five times for others like "
-        "it."
-    )
 
 
-def explain(page: MethodPage, index: int, epoch: int, component: int) -> None:
+def explain(page: Page, index: int, epoch: int, component: int) -> None:
     """One component beside its nearest cases, with a control to relabel it."""
     result = page.result
     one, vote = result.components[index], result.votes[index]
-    if not one.live[epoch, component]:
-        st.caption("This component is flat in this epoch, so it has no class.")
-        return
     name = CLASSES[vote.classes[epoch, component]]
 
-    def relabel(epochs: Any, new: str) -> None:
+    def relabel(epochs: int | Iterable[int], new: str) -> None:
         page.change(corrections=result.corrected(epochs, component, new, index).corrections)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Component",
+            range(one.live.shape[1]),
+            format_func="IC {}".format,
+            width=110,
+            help="Or click one above.",
+            **mirror("ocular.ic", component, lambda new: select(page, index, epoch, new)),
+        )
+        if not one.live[epoch, component]:
+            st.caption("This component is flat in this epoch, so it has no class.")
+            return
         st.segmented_control(
             f"Class of IC {component} in {epoch_name(one, epoch)}",
             CLASSES,
@@ -119,15 +120,20 @@ def explain(page: MethodPage, index: int, epoch: int, component: int) -> None:
         side_by_side(*pair)
 
 
-def clusters(page: MethodPage) -> None:
-    with st.container(horizontal=True):
-        index = page.pick_recording()
-        epoch = _pick_epoch(page, index)
-        result, n_clusters = page.result, page.settings.n_clusters
-        with st.container(width=160):
-            page.control("n_clusters")
+def clusters(page: Page) -> None:
+    about(
+        "The paper's way to name many cases.",
+        "The features are standardised, and two components are $1-r$ apart, with $r$ the "
+        "correlation of their features. Complete linkage joins the two clusters whose farthest "
+        "members are nearest. Naming a cluster labels many cases at once, right or wrong. The "
+        "clusters decide nothing until you confirm one.",
+    )
+    index, epoch = _pick_epoch(page)
+    result, n_clusters = page.result, page.settings.n_clusters
     one, classes = result.components[index], result.classes[index]
     show(figures.epoch_dendrogram(one, classes, epoch, n_clusters))
+    with st.container(width=240):
+        page.control("n_clusters")
     for number, members in enumerate(cluster(one, epoch, n_clusters).members(), start=1):
         suggested = CLASSES[cluster_name(classes[epoch, members])]
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -145,31 +151,25 @@ def clusters(page: MethodPage) -> None:
             if len(others := members[classes[epoch, members] != CLASSES.index(name)]):
                 st.caption(f"This would relabel IC {listing(others)}.")
     show(figures.epoch_sources(one, classes, epoch))
-    how_it_works(
-        "The features are standardised, and two components are $1-r$ apart, with $r$ the "
-        "correlation of their features. Complete linkage joins the two clusters whose farthest "
-        "members are nearest. Naming a cluster labels many cases at once, right or wrong."
-    )
 
 
-def before_and_after(page: MethodPage) -> None:
+def before_and_after(page: Page) -> None:
     result, index = page.result, page.pick_recording()
-    events, check = result.events[index], result.checks[index]
-    if check.left is not None:
-        st.caption(
-            f"Of {count(check.n_blinks, 'blink')} found without ICA, {check.left:.0%} of the "
-            f"height is left at {markdown_text(check.channel)}."
-        )
+    left, removed, *_ = result.row(index).numbers
+    blinks = f"{left} of a blink left" if left.defined else "no blink to check"
+    about(
+        f"Here: {blinks}, {removed} of the variance removed.",
+        r"The cleaned signal is $x-\sum_k a_k\,g_k(t)\,s_k(t)$, over the ocular components. With "
+        "**whole epochs** the gate $g$ is 1 throughout each ocular epoch. With **where it occurs** "
+        "it opens smoothly only while the component is large and stands out from the waves around "
+        "it, only slow activity passes, and the map $a$ is refitted to each event. What is left of "
+        "the blinks is measured by a detector that knows nothing of ICA or the cases.",
+    )
+    events = result.events[index]
     cleaning_viewer(
         result.originals[index],
         result.cleaned[index],
         "ocular",
         spans=events,
         start=figures.busiest(events),
-    )
-    how_it_works(
-        r"The cleaned signal is $x-\sum_k a_k\,g_k(t)\,s_k(t)$, over the ocular components. With "
-        "**whole epochs** the gate $g$ is 1 throughout each ocular epoch. With **where it occurs** "
-        "it opens smoothly only while the component is large, only slow activity passes, and the "
-        "map $a$ is refitted to each event."
     )

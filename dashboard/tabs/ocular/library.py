@@ -8,7 +8,7 @@ from analysis.core.text import markdown_text
 from analysis.measures.embedding import EMBEDDINGS
 from analysis.ocular import builtin_library, figures, read_library
 from analysis.ocular.steps.evaluation import TRUTH
-from dashboard.page import MethodPage
+from dashboard.tabs.ocular.components import Page
 from dashboard.state import opening
 from dashboard.tabs.ocular import components
 from dashboard.widgets.controls import choose
@@ -16,7 +16,7 @@ from dashboard.widgets.display import (
     Point,
     clicked_id,
     download,
-    how_it_works,
+    about,
     message,
     numbers,
     show,
@@ -24,14 +24,14 @@ from dashboard.widgets.display import (
 )
 
 
-def library(page: MethodPage) -> None:
+def library(page: Page) -> None:
     result = page.result
-    origin = "Built-in library" if page.attachment is None else "Your library"
-    st.markdown(f"**{origin}:** {markdown_text(result.library.description)}.")
-    _manage(page)
-    with st.container(horizontal=True, gap="large"):
-        index = page.pick_recording()
-        kind = choose("Embedding", EMBEDDINGS, "ocular.embedding", "t-SNE and UMAP take longer.")
+    about("The known cases, and this recording's components among them.", _FEATURES)
+    index = page.pick_recording()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        help = "t-SNE and UMAP take longer."
+        kind = choose("Embedding", EMBEDDINGS, "ocular.embedding", help, label_visibility="collapsed")
+        _manage(page)
     one, classes = result.components[index], result.classes[index]
 
     def clicked(point: Point) -> None:
@@ -43,22 +43,23 @@ def library(page: MethodPage) -> None:
         figures.library_embedding(result.library, one, classes, kind, page.settings.seed),
         on_click=clicked,
     )
+    origin = "Built-in library" if page.attachment is None else "Your library"
+    st.markdown(f"**{origin}:** {markdown_text(result.library.description)}.")
     if st.session_state.get("ocular.explained"):
         components.explain(page, index, *components.selected(page, index))
     show(figures.feature_distributions(result.library))
-    how_it_works(_FEATURES)
 
 
-def _manage(page: MethodPage) -> None:
+def _manage(page: Page) -> None:
     result, name = page.result, page.result.library.filename
 
     def merge(paths: list[Path]) -> None:
         page.attach(result.library.merge(*map(read_library, paths)))
 
     with st.container(horizontal=True):
-        help = "With your corrections in it. Load it in the sidebar, or with --library."
+        help = "With your corrections in it. Load it in the sidebar."
         download("Save", name, result.library.to_bytes, help)
-        with st.popover("Build from these recordings", help="Each component becomes a case."):
+        with st.popover("Build from this data", help="Each component becomes a case."):
             namings = ["vote", "cluster", *["truth"] * bool(result.against_truth)]
             help = "Its own vote, its cluster's name, or the planted truth. Your corrections win."
             naming = choose("Name each case by", namings, "ocular.naming", help)
@@ -72,27 +73,24 @@ def _manage(page: MethodPage) -> None:
                 page.attach(builtin_library(page.settings).merge(result.library))
 
 
-def evaluation(page: MethodPage) -> None:
+def evaluation(page: Page) -> None:
     found = {one.scheme: one for one in page.result.evaluations()}
     if not found:
         message("One case cannot be tested against others. Add cases to the library.", "info")
         return
     help = "The recordings against what was planted in them, or the library against itself."
-    scheme = choose("Test", list(found), "ocular.scheme", help)
-    if scheme != TRUTH:
-        message(
-            f"This tests the library ({page.result.library.description}), and not your recordings. "
-            "To score the method on those, add eye artifacts to them under Test, in the sidebar.",
-            "info",
-        )
-    numbers(found[scheme].numbers())
-    side_by_side(*figures.confusions(found[scheme]), widths=[3, 2])
-    show(figures.share_found(found[scheme]))
-    how_it_works(
-        "**Leave one out** classifies each case by all the others, among them the next epoch of "
-        "the same component, so it flatters. **Leave one recording out** does not. Most components "
-        "are EEG, so read the accuracy beside that of always answering EEG."
+    scheme = choose("Test", list(found), "ocular.scheme", help, label_visibility="collapsed")
+    about(
+        "The decisions against the eye activity that was planted."
+        if scheme == TRUTH
+        else 'The library against itself. To test your data, use "Add eye artifacts".',
+        "**Leave one out** classifies each case by all the others, among them the next epoch "
+        "of the same component, so it flatters. **Leave one recording out** does not. Most "
+        "components are EEG, so read the accuracy beside that of always answering EEG.",
     )
+    side_by_side(*figures.confusions(found[scheme]), widths=[3, 2])
+    numbers(found[scheme].numbers())
+    show(figures.share_found(found[scheme]))
 
 
 _FEATURES = r"""
