@@ -69,7 +69,7 @@ def spoiled_cleanings(recording: Recording) -> Iterator[OcularResult]:
     """Ways to clean badly, some of which work all the same."""
     yield ocular.run(recording, OcularSettings.preset("paper"))
     for name, value in [("threshold", 10), ("n_components", 2), ("artifact_below_hz", 2)]:
-        yield ocular.run(recording, OcularSettings(**{name: value}))
+        yield ocular.run(recording, OcularSettings().replace(**{name: value}))
     library = ocular.builtin_library()
     yield ocular.run(recording, library=library.take(library.classes != 2))
     yield ocular.run(recording, library=replace(library, classes=np.roll(library.classes, 500)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -43,15 +43,7 @@ class CleaningResult(Result):
 
     @cached_property
     def removed_variance(self) -> float | None:
-        """The variance of what was removed over that of the EEG, in the good spans."""
-        removed = total = 0.0
-        for before, after in zip(self.originals, self.cleaned, strict=True):
-            for row in before.indices():
-                for start, stop in before.good_spans:
-                    x = before.data[row, start:stop]
-                    removed += np.var(x - after.data[row, start:stop]) * len(x)
-                    total += np.var(x) * len(x)
-        return ratio(removed, total)
+        return removed_variance(self.originals, self.cleaned)
 
     @property
     def outcome(self) -> str:
@@ -94,3 +86,15 @@ def _most_changed(before: Recording, after: Recording) -> float:
         for a in range(0, max(before.n_samples - page, 0) + 1, page)
     ]
     return float(np.argmax(np.nan_to_num(changes)) * page / before.sfreq)
+
+
+def removed_variance(originals: Sequence[Recording], cleaned: Sequence[Recording]) -> float | None:
+    """The variance of what was removed over that of the EEG, in the good spans."""
+    removed = total = 0.0
+    for before, after in zip(originals, cleaned, strict=True):
+        for row in before.indices():
+            for start, stop in before.good_spans:
+                x = before.data[row, start:stop]
+                removed += np.var(x - after.data[row, start:stop]) * len(x)
+                total += np.var(x) * len(x)
+    return ratio(removed, total)

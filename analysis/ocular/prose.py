@@ -23,7 +23,9 @@ REFERENCES = (
 def finding(n_events: int, removed: float | None, checks: Sequence[Check]) -> str:
     done = "No eye activity was removed."
     if n_events:
-        done = f"Eye cleaning removed {count(n_events, 'event')}, {removed or 0:.0%} of the variance."
+        done = (
+            f"Eye cleaning removed {count(n_events, 'event')}, {removed or 0:.0%} of the variance."
+        )
     if all(check.n_blinks is None for check in checks):
         return f"{done} The electrodes allow no check of what is left."
     if not (left := [check.left for check in checks if check.left is not None]):

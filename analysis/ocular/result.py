@@ -149,16 +149,21 @@ class OcularResult(CleaningResult):
             left,
         ]
 
-    def row(self, index: int) -> Row:
-        """One recording's own numbers."""
+    def _row(self, index: int) -> Row:
         before, after, check = self.originals[index], self.cleaned[index], self.checks[index]
         numbers = _numbers(check.left, removed_variance([before], [after]), self.events[index])
         remarks = {None: "could not be checked", 0: "no clear blinks"}
         kept = f"{count(n, 'rhythm')} kept" if (n := len(self.rhythms[index])) else ""
-        return Row(before.name, numbers, "; ".join(filter(None, [remarks.get(check.n_blinks), kept])))
+        return Row(
+            before.name, numbers, "; ".join(filter(None, [remarks.get(check.n_blinks), kept]))
+        )
+
+    @cached_property
+    def _rows(self) -> tuple[Row, ...]:
+        return tuple(map(self._row, range(len(self.originals))))
 
     def by_recording(self) -> list[Row]:
-        return [self.row(index) for index in range(len(self.originals))]
+        return list(self._rows)
 
     def finding(self) -> str:
         n_events = sum(map(len, self.events))
@@ -275,7 +280,9 @@ class OcularResult(CleaningResult):
         return methods_text(self.settings, self.components, self.library, self.removed_variance)
 
 
-def _numbers(left: float | None, removed: float | None, events: Sequence[Annotation]) -> list[Number]:
+def _numbers(
+    left: float | None, removed: float | None, events: Sequence[Annotation]
+) -> list[Number]:
     checked = (
         "The blinks' height after cleaning over that before. They are found without ICA or cases. "
         "It says nothing of harm to the EEG."

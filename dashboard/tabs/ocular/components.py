@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import streamlit as st
 
-from analysis.core.text import count, listing, markdown_text
+from analysis.core.text import count, listing
 from analysis.ocular import CLASSES, OcularResult, OcularSettings, figures
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
 from analysis.ocular.steps.clusters import cluster, cluster_name
@@ -155,7 +155,7 @@ def clusters(page: Page) -> None:
 
 def before_and_after(page: Page) -> None:
     result, index = page.result, page.pick_recording()
-    left, removed, *_ = result.row(index).numbers
+    left, removed, *_ = result.by_recording()[index].numbers
     blinks = f"{left} of a blink left" if left.defined else "no blink to check"
     about(
         f"Here: {blinks}, {removed} of the variance removed.",

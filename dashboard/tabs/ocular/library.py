@@ -8,15 +8,16 @@ from analysis.core.text import markdown_text
 from analysis.measures.embedding import EMBEDDINGS
 from analysis.ocular import builtin_library, figures, read_library
 from analysis.ocular.steps.evaluation import TRUTH
-from dashboard.tabs.ocular.components import Page
 from dashboard.state import opening
 from dashboard.tabs.ocular import components
-from dashboard.widgets.controls import choose
+from dashboard.tabs.ocular.components import Page
+from dashboard.widgets.controls import choose, pick
 from dashboard.widgets.display import (
     Point,
+    about,
     clicked_id,
     download,
-    about,
+    in_tab_line,
     message,
     numbers,
     show,
@@ -28,10 +29,8 @@ def library(page: Page) -> None:
     result = page.result
     about("The known cases, and this recording's components among them.", _FEATURES)
     index = page.pick_recording()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        help = "t-SNE and UMAP take longer."
-        kind = choose("Embedding", EMBEDDINGS, "ocular.embedding", help, label_visibility="collapsed")
-        _manage(page)
+    figure = st.container()
+    kind = choose("Embedding", EMBEDDINGS, "ocular.embedding", "t-SNE and UMAP take longer.")
     one, classes = result.components[index], result.classes[index]
 
     def clicked(point: Point) -> None:
@@ -39,14 +38,14 @@ def library(page: Page) -> None:
             components.select(page, index, *divmod(flat, classes.shape[1]))
             st.session_state["ocular.explained"] = True
 
-    show(
-        figures.library_embedding(result.library, one, classes, kind, page.settings.seed),
-        on_click=clicked,
-    )
-    origin = "Built-in library" if page.attachment is None else "Your library"
-    st.markdown(f"**{origin}:** {markdown_text(result.library.description)}.")
+    with figure:
+        chart = figures.library_embedding(result.library, one, classes, kind, page.settings.seed)
+        show(chart, on_click=clicked)
     if st.session_state.get("ocular.explained"):
         components.explain(page, index, *components.selected(page, index))
+    origin = "Built-in library" if page.attachment is None else "Your library"
+    st.markdown(f"**{origin}:** {markdown_text(result.library.description)}.")
+    _manage(page)
     show(figures.feature_distributions(result.library))
 
 
@@ -79,7 +78,11 @@ def evaluation(page: Page) -> None:
         message("One case cannot be tested against others. Add cases to the library.", "info")
         return
     help = "The recordings against what was planted in them, or the library against itself."
-    scheme = choose("Test", list(found), "ocular.scheme", help, label_visibility="collapsed")
+    with in_tab_line():
+        chosen = pick(
+            "Test", list(found), "ocular.scheme", help, label_visibility="collapsed", width=220
+        )
+    scheme = list(found)[chosen]
     about(
         "The decisions against the eye activity that was planted."
         if scheme == TRUTH
