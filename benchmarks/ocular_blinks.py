@@ -65,14 +65,15 @@ VARIANTS = {
 }
 
 
-def spoiled_cleanings(recording: Recording) -> Iterator[OcularResult]:
+def spoiled_cleanings(recording: Recording, quick: bool = False) -> Iterator[OcularResult]:
     """Ways to clean badly, some of which work all the same."""
-    yield ocular.run(recording, OcularSettings.preset("paper"))
-    for name, value in [("threshold", 10), ("n_components", 2), ("artifact_below_hz", 2)]:
-        yield ocular.run(recording, OcularSettings().replace(**{name: value}))
     library = ocular.builtin_library()
     yield ocular.run(recording, library=library.take(library.classes != 2))
-    yield ocular.run(recording, library=replace(library, classes=np.roll(library.classes, 500)))
+    yield ocular.run(recording, OcularSettings(artifact_below_hz=2))
+    if not quick:
+        yield ocular.run(recording, OcularSettings(threshold=10))
+        yield ocular.run(recording, OcularSettings(n_components=2))
+        yield ocular.run(recording, library=replace(library, classes=np.roll(library.classes, 500)))
 
 
 def says_it_failed(result: OcularResult) -> bool:

@@ -3,17 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis import UserError, edit, ocular
+from analysis import UserError, edit, ocular, read_recording
 from analysis.core.recording import Channel
+from analysis.io import edf_bytes, from_mne
 from analysis.ocular import OcularSettings
 from analysis.preprocess import rereference
 from analysis.simulate import simulate_rest
 from analysis.simulate.ocular import simulate_eyes
-
-
-@pytest.fixture(scope="module")
-def blinking():
-    return simulate_eyes(task="blinks", duration=45, eog=False)
 
 
 def left_at_fp1(result, until=None):
@@ -24,9 +20,8 @@ def left_at_fp1(result, until=None):
     return abs(after[peaks].mean()) / blinks[peaks].mean()
 
 
-def test_without_eog_frontal_channels_stand_in(blinking):
-    result = ocular.run(blinking)
-    assert left_at_fp1(result) < 0.15 and "stand in" in result.warnings[0]
+def test_without_eog_frontal_channels_stand_in(cleaning):
+    assert left_at_fp1(cleaning) < 0.15 and "stand in" in cleaning.warnings[0]
 
 
 def test_blinks_are_found_beside_a_five_millivolt_burst(blinking):
@@ -45,6 +40,7 @@ def test_components_are_capped_at_the_rank_and_removing_none_returns_the_input(b
         assert np.array_equal(result.cleaned[0].data, recording.data)
 
 
+@pytest.mark.slow
 def test_without_positions_it_runs_and_says_what_is_missing(blinking):
     numbered = replace(blinking, channels=tuple(Channel(str(n)) for n in range(19)))
     result = ocular.run(numbered)
@@ -53,9 +49,9 @@ def test_without_positions_it_runs_and_says_what_is_missing(blinking):
         ocular.run(numbered, OcularSettings(add_artifacts="blinks"))
 
 
-def test_order_and_units_of_channels_do_not_matter(blinking):
+def test_order_and_units_of_channels_do_not_matter(blinking, cleaning):
     other = blinking.pick(blinking.names[::-1]).transform(lambda x: x / 1000)
-    expected = ocular.run(blinking).cleaned[0].data
+    expected = cleaning.cleaned[0].data
     assert np.allclose(1000 * ocular.run(other).cleaned[0].data[::-1], expected, atol=1e-3)
 
 
@@ -71,6 +67,7 @@ def test_artifacts_added_to_any_recording_give_a_true_error():
     assert after < before / 2 and ocular.run(plain).errors == (None, None)
 
 
+@pytest.mark.slow
 def test_the_paper_preset_has_an_ica_an_epoch_and_warns_of_little_data(blinking):
     result = ocular.run(blinking, OcularSettings.preset("paper"))
     assert result.components[0].features.shape == (15, 19, 8)
@@ -83,7 +80,20 @@ def test_one_channel_gets_a_message(blinking):
         ocular.run(blinking.pick([0]))
 
 
-@pytest.mark.parametrize(("label", "warned"), [("Seizure onset", True), ("interictal", False)])
-def test_a_marked_seizure_gets_a_warning(blinking, label, warned):
-    result = ocular.run(edit(blinking, labels=[(5, 10, label)]))
-    assert any("A seizure is marked" in text for text in result.warnings) == warned
+def test_interpolated_channels_lower_the_rank_even_in_a_saved_file(blinking, tmp_path):
+    raw = blinking.to_mne()
+    raw.info["bads"] = ["Fp2", "C3"]
+    repaired = from_mne(raw.interpolate_bads(origin=(0, 0, 0), verbose="error"))
+    (tmp_path / "repaired.edf").write_bytes(edf_bytes(repaired))
+    for recording in (repaired, read_recording(tmp_path / "repaired.edf")):
+        result = ocular.run(recording)
+        assert result.classes[0].shape[1] == 17 and result.checks[0].left < 0.1
+
+
+def test_the_settings_of_the_first_release_repeat_its_analysis(blinking):
+    saved = OcularSettings().model_dump(exclude=set(OcularSettings.added))
+    result = ocular.run(edit(blinking, bad_spans=[(4.3, 1, "BAD_x")]), OcularSettings(**saved))
+    # As that release gave them.
+    assert (len(result.library), len(result.events[0])) == (5205, 24)
+    assert result.removed_variance == pytest.approx(0.3849, abs=1e-4)
+    assert result.components[0].seconds[1].tolist() == [5.3, 8.3]

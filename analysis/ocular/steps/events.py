@@ -79,7 +79,9 @@ def rhythm_level(
     if len(peaks) >= FEWEST_WAVES:
         usual, length = np.median(size[peaks]), _samples(LEAN_S, sfreq)
         cubes, squares = (ndimage.uniform_filter1d(x, length) for x in (wide**2 * wide, wide**2))
-        flurry = cubes > LEAN * np.abs(squares) ** 1.5
+        leaning = cubes > LEAN * np.abs(squares) ** 1.5
+        # Or one blink would make a flurry of the rhythm beside it.
+        flurry = ndimage.minimum_filter1d(leaning, _samples(RHYTHM_S, sfreq))
         flurry &= ndimage.maximum_filter1d(size, _samples(1, sfreq)) < ALIKE * usual
         level = np.where(flurry, level.clip(max=usual / ALIKE), level)
     return level, ndimage.maximum_filter1d(size >= level, _samples(0.1, sfreq))

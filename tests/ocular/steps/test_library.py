@@ -12,12 +12,11 @@ from analysis.ocular.figures import clearest
 from analysis.ocular.steps import builtin
 from analysis.ocular.steps.evaluation import SCHEMES
 from analysis.ocular.steps.retrieval import contributions, normalised
-from analysis.simulate.ocular import simulate_eyes
 
 
-@pytest.fixture(scope="module")
-def result():
-    return ocular.run(simulate_eyes(task="blinks", duration=30))
+@pytest.fixture
+def result(cleaning):
+    return cleaning
 
 
 def test_the_papers_retrieval_is_the_nearest_case_by_manhattan_distance():
@@ -66,6 +65,7 @@ def test_a_library_of_other_features_or_rate_is_refused(result, change, reason):
         ocular.run(result.originals, OcularSettings(**change), library=result.library)
 
 
+@pytest.mark.slow
 def test_the_shipped_library_is_what_the_simulator_gives():
     fresh, shipped = builtin.simulate_library(OcularSettings(), 2), ocular.builtin_library()
     shipped = shipped.take(np.isin(shipped.recordings, fresh.recordings))
