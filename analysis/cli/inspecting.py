@@ -1,6 +1,8 @@
 """`eeglens inspect`: what is read from a file, and what had to be assumed."""
 
 import json
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +20,8 @@ MAX_ANNOTATIONS = 20
 
 def run(reading: Reading, file: Path, as_json: bool) -> None:
     must_exist(file, reading.labels, reading.positions)
-    recording = with_reading(File(file), reading).read()
+    with redirect_stdout(sys.stderr):  # whatever another library's reader prints
+        recording = with_reading(File(file), reading).read()
     facts = plain_json(describe(recording))
     for key in ("notes", "doubts"):
         facts[key] = [for_terminal(text) for text in facts[key]]

@@ -1,12 +1,21 @@
-"""Whatever a reader raises on a damaged file becomes one message."""
+"""Whatever a reader raises becomes one message, which says no more than is known."""
 
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from zipfile import BadZipFile
 
 from analysis.core.errors import UserError
 from analysis.io.fences import check_reach
+
+
+class Damaged(ValueError):
+    """A file contradicts its own header or its format. The message is the evidence.
+
+    For a sound file of a variant that is not read, a reader raises NotImplementedError.
+    """
 
 
 @contextmanager
@@ -25,7 +34,14 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:  # the readers of other libraries raise every kind
         # A visitor should not learn the server's folders.
         cause = re.sub(r"(?:[A-Z]:)?[/\\](?:[^\s'\"/\\]+[/\\])+", "", str(error)).strip()
-        raise UserError(
-            f"{path.name} cannot be read as {kind}: it is damaged, cut short or of another format "
-            f"({cause[:200] or type(error).__name__}). Copy or export it again."
-        ) from error
+        cause = cause[:200].rstrip(".") or type(error).__name__
+        if isinstance(error, Damaged | BadZipFile | EOFError | zlib.error):
+            what = f"is damaged or cut short ({cause}). Copy or export it again."
+        elif isinstance(error, NotImplementedError):
+            what = f"is a variant of {kind} that is not supported ({cause}). Export it as EDF."
+        else:
+            what = (
+                f"cannot be read as {kind} ({cause}). It may be cut short, or a variant that is "
+                "not supported. Copy it again, or export it in another format."
+            )
+        raise UserError(f"{path.name} {what}") from error

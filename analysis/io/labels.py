@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Array, merge_spans
+from analysis.core.arrays import merge_spans
 from analysis.core.errors import UserError
 from analysis.core.recording import Annotation, Recording, spans_within
 from analysis.core.text import count, listing
@@ -18,7 +18,8 @@ from analysis.io.faults import reading
 from analysis.io.formats.contents import close_gaps
 from analysis.io.formats.edf import Header, read_annotations
 from analysis.io.formats.text.decoding import read_lines
-from analysis.io.formats.text.tables import column, numbers, read_table
+from analysis.io.formats.text.tables import column, read_table
+from analysis.io.interpret.label_times import Clock, span_times
 from analysis.io.interpret.source import Source
 from analysis.io.meanings import says_nothing
 from analysis.io.vocabulary import words_of
@@ -48,11 +49,14 @@ def stem_of(name: str) -> str:
 
 def read_labels(path: str | Path, sfreq: float = 0) -> dict[str, list[Annotation]]:
     """Spans by the stem of their recording, or under "" where the file names none."""
-    path = Path(path)
+    return _read(Path(path), Clock(sfreq), [])
+
+
+def _read(path: Path, clock: Clock, notes: list[str]) -> dict[str, list[Annotation]]:
     with reading(path, "a label file"):
         if is_extract(path):
             by_rate = read_extract(path)["spans"]
-            found = by_rate.get(f"{sfreq:g}", next(iter(by_rate.values())))
+            found = by_rate.get(f"{clock.sfreq:g}", next(iter(by_rate.values())))
             return {
                 stem: [Annotation(float(a), float(b), str(text)) for a, b, text in spans]
                 for stem, spans in found.items()
@@ -62,7 +66,7 @@ def read_labels(path: str | Path, sfreq: float = 0) -> dict[str, list[Annotation
         text = "\n".join(read_lines(path)[0])
         if re.search(r"(?i)number of seizures in file", text):
             return _read_summary(text, path)
-        return _read_table(read_table(path), path, sfreq)
+        return _read_table(read_table(path), path, clock.counted_as_in(text), notes)
 
 
 def _read_summary(text: str, path: Path) -> dict[str, list[Annotation]]:
@@ -89,16 +93,14 @@ def _read_summary(text: str, path: Path) -> dict[str, list[Annotation]]:
     return found
 
 
-def _read_table(table: pd.DataFrame, path: Path, sfreq: float) -> dict[str, list[Annotation]]:
+def _read_table(
+    table: pd.DataFrame, path: Path, clock: Clock, notes: list[str]
+) -> dict[str, list[Annotation]]:
     if not (onset := column(table, *ONSET)):
         raise UserError(f"{path.name} has no onset among {listing(table.columns)}. {_LAYOUT}")
     duration, end = column(table, "duration", "dur", "length"), column(table, *_END)
     file = column(table, *FILE)
-    starts, lengths = _seconds(table, onset, path, sfreq), np.zeros(len(table))
-    if end:
-        lengths = _seconds(table, end, path, sfreq) - starts
-    elif duration:
-        lengths = _seconds(table, duration, path, sfreq)
+    starts, lengths = span_times(table, onset, end, duration, clock, path, notes)
     untyped = "seizure" if "seiz" in f"{onset} {path.stem}".lower() else "event"
     texts = _descriptions(
         table.drop(columns=[*filter(None, {onset, duration, end, file})]), untyped
@@ -137,13 +139,6 @@ def _descriptions(table: pd.DataFrame, untyped: str) -> pd.Series:
     return pd.Series(untyped, table.index)
 
 
-def _seconds(table: pd.DataFrame, name: str, path: Path, sfreq: float) -> Array:
-    sizes = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "µs": 1e-6}
-    sizes |= {"min": 60, "minutes": 60, "h": 3600, "hours": 3600}
-    sizes |= dict.fromkeys(("sample", "samples"), 1 / (sfreq or 1))
-    return numbers(table, name, path) * sizes.get(words_of(name).split()[-1], 1)
-
-
 def tidy_spans(
     spans: Iterable[Annotation], duration: float
 ) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
@@ -172,9 +167,8 @@ def tidy_spans(
 
 def with_labels(recording: R, path: str | Path) -> R:
     """The recording with a label file's spans, whose times count from the start of its file."""
-    by_file = read_labels(path, recording.sfreq)
-    stem = recording.name.casefold()
-    spans = by_file.get(stem, by_file.get(stem_of(stem), by_file.get(ANY_FILE)))
+    remarks: list[str] = []
+    spans = _own(_read(Path(path), Clock.of(recording), remarks), recording)
     unnamed = [f"{original_name(path)} does not name this recording, so it has no event."]
     found, notes = tidy_spans(
         (close_gaps(span, recording.origins) for span in spans or ()), recording.duration
@@ -188,19 +182,26 @@ def with_labels(recording: R, path: str | Path) -> R:
         labels=recording.labels if codes and coded == spans else labels,
         annotations=tuple(dict.fromkeys((*recording.annotations, *stimuli))),
         breaks=(*recording.breaks, *(span for span in found if span.is_bad)),
-        notes=(*recording.notes, *notes, *(unnamed if spans is None else ())),
+        notes=(*recording.notes, *remarks, *notes, *(unnamed if spans is None else ())),
     )
+
+
+def _own(
+    by_file: dict[str, list[Annotation]], recording: Recording | Source
+) -> list[Annotation] | None:
+    stem = recording.name.casefold()
+    return by_file.get(stem, by_file.get(stem_of(stem), by_file.get(ANY_FILE)))
 
 
 def extract_labels(path: Path, recordings: Iterable[Recording | Source]) -> dict[str, object]:
     """The spans of these recordings alone. By rate, as a file may count in samples."""
-    stems: dict[float, set[str]] = {}
+    spans: dict[str, dict[str, list[Annotation]]] = {}
     for one in recordings:
-        stems.setdefault(one.sfreq, {ANY_FILE}).update((one.name.casefold(), stem_of(one.name)))
-    spans = {
-        f"{sfreq:g}": {stem: x for stem, x in read_labels(path, sfreq).items() if stem in wanted}
-        for sfreq, wanted in stems.items()
-    }
+        found, kept = _read(path, Clock.of(one), []), spans.setdefault(f"{one.sfreq:g}", {})
+        for stem in found.keys() & {ANY_FILE, one.name.casefold(), stem_of(one.name)}:
+            kept.setdefault(stem, found[stem])
+        if (own := _own(found, one)) != _own(kept, one):  # dates, from this recording's own start
+            kept[one.name.casefold()] = own or []
     return {"spans": spans, "stimuli": _lists_stimuli(path)}
 
 

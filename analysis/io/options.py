@@ -1,12 +1,15 @@
 """Everything that a reader may assume, as an option that overrules the assumption."""
 
 import re
-from typing import Literal
+from collections.abc import Mapping
+from typing import ClassVar, Literal
 
 from analysis.core.errors import UserError
-from analysis.core.settings import MAIN, Settings, setting
+from analysis.core.recording import CHANNEL_TYPES
+from analysis.core.settings import MAIN, Settings, Value, setting
 
 CHANNELS, LAYOUT, PART = "Channels", "Text and arrays", "Part of the file"
+ROLES = (*CHANNEL_TYPES, "time", "marker", "ignore")  # of a table's column
 STUDY_TABLE = "the study table on the Recordings page"
 _CONTROL = re.compile(r'the reading option "([^":]+)(?:: ([^"]+))?"')
 
@@ -23,6 +26,8 @@ class MissingOption(UserError):
 
 class ReadOptions(Settings):
     """How to read one file. The defaults take everything from the file itself."""
+
+    added: ClassVar[Mapping[str, Value]] = {"align": "auto", "columns": ()}
 
     sfreq: float = setting(
         0.0,
@@ -73,13 +78,31 @@ class ReadOptions(Settings):
     mark_dead: bool = setting(
         True, "Mark dead channels", "Mark an EEG channel that never changes as bad.", group=CHANNELS
     )
-    layout: Literal["auto", "columns", "rows"] = setting(
-        "auto", "Channels are in", "Whether a channel is a column or a row.", group=LAYOUT
+    layout: Literal["auto", "columns", "rows", "segments"] = setting(
+        "auto",
+        "Channels are in",
+        "Whether a channel is a column or a row. With segments, each row is a stretch of one "
+        "channel.",
+        group=LAYOUT,
     )
     header: Literal["auto", "yes", "no"] = setting(
         "auto",
         "Names in the file",
         "Whether the first row (or column) holds channel names.",
+        group=LAYOUT,
+    )
+    align: Literal["auto", "left", "right"] = setting(
+        "auto",
+        "Names line up",
+        "Where names and columns differ in number: left starts the names at the first column, "
+        "right ends them at the last.",
+        group=LAYOUT,
+    )
+    columns: tuple[str, ...] = setting(
+        (),
+        "Columns mean",
+        "Overrules what a table's columns were taken for: COLUMN=MEANING, with the column's name "
+        f"or its number from 1, and one of {', '.join(ROLES)}.",
         group=LAYOUT,
     )
     separator: Literal["auto", "comma", "semicolon", "tab", "space", "bar"] = setting(
@@ -94,7 +117,7 @@ class ReadOptions(Settings):
     time_column: str = setting(
         "auto", "Time column", "Its name or its number from 1, or none.", group=LAYOUT
     )
-    time_unit: Literal["auto", "s", "ms", "us", "ns"] = setting(
+    time_unit: Literal["auto", "s", "ms", "us", "ns", "min", "h"] = setting(
         "auto", "Time unit", "The unit of the time column.", group=LAYOUT
     )
     bridge_ms: float = setting(
@@ -110,7 +133,8 @@ class ReadOptions(Settings):
     variable: str = setting(
         "auto",
         "Variable or stream",
-        "The MAT or NumPy variable, the XDF stream or the Excel sheet that holds the EEG.",
+        "The MAT or NumPy variable, the XDF stream or the Excel sheet that holds the EEG; or "
+        "the number of one block or run.",
         group=PART,
     )
     sample_bits: Literal["auto", "16", "32"] = setting(
@@ -135,6 +159,12 @@ class ReadOptions(Settings):
             raise UserError(
                 f"The end ({self.stop_s:g} s) must come after the start ({self.start_s:g} s)."
             )
+        for entry in self.columns:
+            if "=" not in entry or entry.rpartition("=")[2].strip().lower() not in ROLES:
+                raise UserError(
+                    f"A column's meaning is written COLUMN=MEANING, with one of "
+                    f"{', '.join(ROLES)}; got {entry!r}."
+                )
         if not self.gain:
             raise UserError("A gain of 0 would erase the EEG. Use 1 to leave it as it is.")
 

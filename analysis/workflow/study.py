@@ -29,6 +29,7 @@ from analysis.io import (
     with_positions,
 )
 from analysis.io.formats.catalog import parts_of
+from analysis.io.formats.contents import Glimpse
 from analysis.io.studies.design import Guess
 from analysis.preprocess import Preprocessing, preprocess
 from analysis.simulate import Simulation
@@ -102,6 +103,12 @@ class File:
         if named.pop("guessed", False):
             named["subject"] = Guess(named.get("subject", source.subject))
         return replace(with_labels(source, self.labels) if self.labels else source, **named)
+
+    def glimpses(self) -> tuple[Glimpse, ...]:
+        """The top of each column, where the file is a table."""
+        if self.path.suffix == snapshot.SUFFIX:
+            return ()
+        return _glimpses(self.path, self.options, stamp(self.path))
 
     def read_alone(self) -> Recording:
         return _read(self.path, self.options, stamp(self.path))
@@ -227,6 +234,11 @@ def _read(path: Path, options: ReadOptions, _stamp: tuple[int, ...]) -> Recordin
     if path.suffix == snapshot.SUFFIX:
         return snapshot.read_snapshot(path)
     return read_recording(path, **options.differences(ReadOptions()))
+
+
+@step
+def _glimpses(path: Path, options: ReadOptions, _stamp: tuple[int, ...]) -> tuple[Glimpse, ...]:
+    return open_recording(path, **options.differences(ReadOptions())).glimpses
 
 
 @step

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
 from analysis.core.errors import UserError
+from analysis.io.faults import Damaged
 from analysis.io.fences import check_reach, in_reach
 from analysis.io.formats.matlab import read_matlab
 from analysis.io.formats.text.decoding import decode
@@ -15,7 +16,9 @@ _BY_STEM = {
     ".cnt": (".evt", ".seg"),
     ".data": (".head",),
     ".dat": (".dap", ".rs3", ".cef", ".ceo"),
-    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
+    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo", ".cdt.hpi"),
+    ".easy": (".info",),
+    ".nedf": (".info",),
 }
 _NAMED_IN_HEADER = {".vhdr": ("DataFile", "MarkerFile"), ".lay": ("File",)}
 _NAMED_IN_HEADER[".ahdr"] = _NAMED_IN_HEADER[".vhdr"]
@@ -67,6 +70,16 @@ def missing_data(path: Path, name: str) -> UserError:
     )
 
 
+def header_beside(path: Path, *suffixes: str) -> Path:
+    """The header that a data file cannot be read without."""
+    if found := next(filter(None, (beside(path, path.stem + x) for x in suffixes)), None):
+        return found
+    raise UserError(
+        f"{path.name} is only a part of a recording: its header {path.stem}{suffixes[0]} is "
+        "missing. Put it in the same folder, or upload both."
+    )
+
+
 def eeglab_data(path: Path, name: str) -> Path | None:
     """The file that a .set names, or else the .fdt of its own stem."""
     named = exactly(path, name)
@@ -90,7 +103,7 @@ def fif_parts(path: Path) -> list[Path]:
     parts = [path]
     while name := _next_fif(parts[-1], parts[-1].stat().st_mtime_ns):
         if (part := exactly(path, name)) in parts:
-            raise ValueError("its parts form a loop")
+            raise Damaged("its parts form a loop")
         if not part.is_file():
             raise UserError(
                 f"{path.name} is split, and its part {name} is missing. Put it in the same folder, "

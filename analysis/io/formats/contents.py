@@ -3,12 +3,11 @@
 Most formats give `Signals`. The other kinds leave open which rate the samples have.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from analysis.core.arrays import Array
 from analysis.core.cautions import Doubt
@@ -16,6 +15,15 @@ from analysis.core.clock import Origins, own_time
 from analysis.core.header import Header
 from analysis.core.recording import Annotation
 from analysis.core.text import count, listing
+from analysis.io.formats.table import Table
+
+
+class Glimpse(NamedTuple):
+    """The top of a table's column, and what it was taken for."""
+
+    label: str
+    cells: list[str]
+    role: str
 
 
 @dataclass
@@ -26,9 +34,10 @@ class Signals:
     labels: list[str]
     sfreq: float
     n_samples: int
-    fetch: Callable[[int, int], Array]  # samples start to stop: (channels, time), in `units`
+    fetch: Callable[[int, int], Array]  # start to stop: a new (channels, time) array, in `units`
     units: Sequence[str] = ()  # "" where the file does not say
     types: Sequence[str] = ()  # "" where the file does not say, or is not to be trusted
+    chosen: Mapping[int, str] = field(default_factory=dict)  # the user's types, by row
     all_eeg: bool = False  # where no label is recognised, take the unknown ones for EEG
     positions: Array | None = None
     bad: Sequence[int] = ()
@@ -38,6 +47,7 @@ class Signals:
     notes: list[str] = field(default_factory=list)
     patient: dict[str, Any] = field(default_factory=dict)
     header: Header = field(default_factory=Header)
+    glimpses: Sequence[Glimpse] = ()  # of every column, where the signals come from a table
 
     def mark_gaps(self, origins: Sequence[tuple[float, float]]) -> None:
         """The samples run on where the recording paused. The first origin is its start."""
@@ -51,39 +61,26 @@ class Signals:
             f"{listing(f'{here:g}' for here in joins)} s. No filter or window crosses one."
         )
 
-    def mark_epochs(self, length: int) -> None:
-        joins = range(length, self.n_samples, length)
-        self.breaks += [Annotation(join / self.sfreq, 0.0, "BAD_join") for join in joins]
+    def mark_joins(self, samples: Sequence[int], parts: str) -> None:
+        """Later epochs, blocks or segments start at these samples."""
+        known = {round(span.onset * self.sfreq) for span in self.breaks}
+        joins = [x / self.sfreq for x in sorted(set(samples) - known) if 0 < x < self.n_samples]
+        self.breaks += [Annotation(join, 0.0, "BAD_join") for join in joins]
         if joins:
             self.notes.append(
-                f"{len(joins) + 1} epochs of {length / self.sfreq:g} s were put end to end, with "
-                "the joins marked. No filter or window crosses one."
+                f"{len(joins) + 1} {parts} were put end to end, with the joins marked. No filter "
+                "or window crosses one."
             )
 
+    def mark_epochs(self, length: int) -> None:
+        joins = range(length, self.n_samples, length)
+        self.mark_joins(joins, f"epochs of {length / self.sfreq:g} s")
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    label: str
-    values: Array
-    texts: pd.Series | None = None  # where the cells are words
-    fault: str = ""  # its first cell that is not a number, and where
-    clock: bool = False  # the values are seconds, from times of day
-
-    @property
-    def sparse(self) -> bool:
-        return self.texts is not None or bool(np.isnan(self.values).mean() > 0.5)
-
-
-@dataclass(frozen=True)
-class Table:
-    """Columns, of which any may be a signal, the time, a counter or markers."""
-
-    format: str
-    columns: list[Column]
-    sfreq: float  # 0 where the file does not say
-    notes: list[str]
-    preamble: str = ""  # the text above the table
-    epoch: int = 0  # samples in each, where epochs were put end to end
+    def note_unplaced(self, n: int, what: str = "event") -> None:
+        if n > 0:
+            self.notes.append(
+                f"Left out, as their times lie outside the recording: {count(n, what)}."
+            )
 
 
 @dataclass(frozen=True)
@@ -110,7 +107,7 @@ Contents = Signals | Table | Stamped | MixedRates
 
 
 def from_array(data: Array) -> Callable[[int, int], Array]:
-    return lambda start, stop: data[:, start:stop]
+    return lambda start, stop: np.array(data[:, start:stop], dtype=float)
 
 
 def close_gaps(span: Annotation, origins: Origins) -> Annotation:
@@ -119,18 +116,6 @@ def close_gaps(span: Annotation, origins: Origins) -> Annotation:
         return span
     onset, end = own_time(span.onset, origins), own_time(span.end, origins)
     return Annotation(onset, end - onset, span.description)
-
-
-def runs_forward(values: Array) -> bool:
-    """Whether values advance as a clock does, and as no EEG does."""
-    steps = np.diff(values[np.isfinite(values)])
-    if len(steps) < 3 or (steps < 0).mean() > 0.02:
-        return False
-    quarters = [
-        part.clip(0, np.quantile(steps[steps >= 0], 0.999)).sum()
-        for part in np.array_split(steps, 4)
-    ]
-    return bool(min(quarters) > 0.3 * max(quarters))
 
 
 def truncated(evidence: str, file: str = "The file") -> Doubt:

@@ -5,6 +5,7 @@ and refuses annotations that clinical systems write. The tests check the samples
 """
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,6 +19,7 @@ from analysis.core.arrays import Array
 from analysis.core.cautions import Doubt
 from analysis.core.errors import UserError
 from analysis.core.recording import CHANNEL_TYPES, Annotation
+from analysis.io.faults import Damaged
 from analysis.io.formats.contents import MixedRates, Signals, close_gaps, truncated
 from analysis.io.formats.text.decoding import decode
 from analysis.io.options import ReadOptions
@@ -26,6 +28,10 @@ TYPE_MARK = "type: "  # in the transducer field, by which an export keeps its ch
 _FIELDS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8}
 _FIELDS |= {"digital low": 8, "digital high": 8, "filter": 80, "samples": 8}
 _TIMING = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?")
+# Some systems leave out the zero that ends a list. What follows is a precise time, with a text.
+_UNENDED = re.compile(
+    rb"\x14(?=[+-]\d+(?:\.\d{3,}|[\d.]*\x15)[\d.\x15]*\x14[^\0])|(?<=\x14)\x14(?=[+-][\d.]+\x14[^\0])"
+)
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,10 @@ class Header:
     def read(cls, path: Path) -> "Header":
         with path.open("rb") as file:
             head = file.read(256)
-            n = int(head[252:256])
-            body = file.read(256 * n)
+            n = int(_number(_text(head[252:256])))
+            body = file.read(256 * max(n, 0))
         if n < 1 or len(body) < 256 * n:
-            raise ValueError("its header is incomplete")
+            raise Damaged("its header is incomplete")
         fields, at = {}, 0
         for name, width in _FIELDS.items():
             cells = (body[at + i * width : at + (i + 1) * width] for i in range(n))
@@ -53,7 +59,7 @@ class Header:
         plus = re.match(r"[EB]DF\+[CD]", _text(head[192:236]))
         form = plus[0] if plus else "BDF" if head[0] == 255 else "EDF"
         form = ("B" if head[0] == 255 else "E") + form[1:]
-        records, seconds = int(_text(head[236:244])), _number(_text(head[244:252]))
+        records, seconds = int(_number(_text(head[236:244]))), _number(_text(head[244:252]))
         return cls(path, form, _text(head[8:88]), records, seconds, fields, _text(head[168:184]))
 
     @property
@@ -65,12 +71,17 @@ class Header:
         return 256 * (len(self.fields["label"]) + 1)
 
     @property
+    def sizes(self) -> list[int]:
+        """Each channel's samples in a record."""
+        sizes = [int(_number(text)) for text in self.fields["samples"]]
+        if min(sizes) < 0 or not any(sizes):
+            raise Damaged("its channels have no samples")
+        return sizes
+
+    @property
     def edges(self) -> Array:
         """Where each channel's bytes begin in a record, and where the record ends."""
-        sizes = [int(n) for n in self.fields["samples"]]
-        if min(sizes) < 1:
-            raise ValueError("a channel has no samples")
-        return np.cumsum([0, *sizes]) * self.width
+        return np.cumsum([0, *self.sizes]) * self.width
 
     @property
     def n_records(self) -> int:
@@ -78,8 +89,8 @@ class Header:
         return min(present, self.stated_records) if self.stated_records > 0 else present
 
     def rows(self, *, annotations: bool) -> list[int]:
-        labels = self.fields["label"]
-        return [i for i, x in enumerate(labels) if x.endswith("DF Annotations") == annotations]
+        labels = enumerate(zip(self.fields["label"], self.sizes, strict=True))
+        return [i for i, (x, n) in labels if n and x.endswith("DF Annotations") == annotations]
 
 
 def _text(cell: bytes) -> str:
@@ -87,9 +98,10 @@ def _text(cell: bytes) -> str:
 
 
 def _number(text: str) -> float:
-    if not np.isfinite(value := float(text.replace(",", "."))):
-        raise ValueError(f"its header holds {text}")
-    return value
+    with suppress(ValueError):
+        if np.isfinite(value := float(text.replace(",", "."))):
+            return value
+    raise Damaged(f"its header holds {text!r} in place of a number")
 
 
 def read_edf(path: Path, options: ReadOptions) -> MixedRates:
@@ -100,7 +112,7 @@ def read_edf(path: Path, options: ReadOptions) -> MixedRates:
             "this file as its labels."
         )
     if not header.n_records or header.record_s <= 0:
-        raise ValueError("it has no whole data record")
+        raise Damaged("it has no whole data record")
     fields = {name: [values[i] for i in rows] for name, values in header.fields.items()}
     labels, edges = fields["label"], header.edges
     types = [text.removeprefix(TYPE_MARK) for text in fields["transducer"]]
@@ -141,7 +153,7 @@ def read_edf(path: Path, options: ReadOptions) -> MixedRates:
         signals.annotations = [close_gaps(span, signals.origins) for span in spans]
         return signals
 
-    return MixedRates(labels, types, [int(n) for n in fields["samples"]], unscaled, at_size)
+    return MixedRates(labels, types, [header.sizes[i] for i in rows], unscaled, at_size)
 
 
 def _calibration(fields: dict[str, list[str]]) -> tuple[Array, Array, list[int]]:
@@ -203,15 +215,9 @@ def read_annotations(
         for record in range(header.n_records if rows else 0):
             for row in rows:
                 file.seek(header.start + record * edges[-1] + edges[row])
-                onset, duration = None, 0.0
-                # Some systems leave out the zero that ends a list, so any time starts a new one.
-                for part in re.split(rb"[\x14\0]+", file.read(edges[row + 1] - edges[row])):
-                    if timing := _TIMING.fullmatch(part):
-                        if onset is None and row == rows[0]:
-                            onsets.append(float(timing[1]))
-                        onset, duration = float(timing[1]), float(timing[2] or 0)
-                    elif part.strip() and onset is not None:
-                        found.append((onset, duration, part))
+                lists = list(_timed_lists(file.read(edges[row + 1] - edges[row])))
+                onsets += [onset for onset, *_ in lists[: row == rows[0]]]
+                found += [(onset, length, x) for onset, length, texts in lists for x in texts]
     texts, note = decode(b"\n".join(text.replace(b"\n", b" ") for *_, text in found), encoding)
     first = onsets[0] if onsets else 0.0
     spans = [
@@ -219,6 +225,17 @@ def read_annotations(
         for (onset, duration, _), text in zip(found, texts.split("\n"), strict=False)
     ]
     return [onset - first for onset in onsets], spans, [note] if note else []
+
+
+def _timed_lists(block: bytes) -> Iterator[tuple[float, float, list[bytes]]]:
+    """Onset, duration and texts. A text may be a signed number, such as the class +1."""
+    for listed in _UNENDED.sub(b"\x14\0", block).split(b"\0"):
+        first, *texts = listed.split(b"\x14")
+        if timing := _TIMING.fullmatch(first):
+            onset = float(timing[1])
+            # Nihon Kohden repeats the onset as a text.
+            texts = [x for x in texts if x.strip() and x != b"%+.6f" % onset]
+            yield onset, float(timing[2] or 0), texts
 
 
 def _kept(header: Header, fields: dict[str, list[str]]) -> kept.Header:

@@ -43,8 +43,20 @@ def check_hdf5(path: Path) -> None:
 def leaves(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Every value with its dotted name, as in `data.trial`."""
     for key, value in content.items():
+        if isinstance(value, list) and value and all(isinstance(x, Mapping) for x in value):
+            # A cell array of structs, as a struct of cell arrays.
+            value = {field: [x.get(field) for x in value] for field in value[0]}
         if isinstance(value, Mapping):
             yield from leaves(value, f"{prefix}{key}.")
         elif not key.startswith("__"):
             is_scalar = isinstance(value, np.ndarray) and value.size == 1
             yield prefix + key, value.item() if is_scalar else value
+
+
+def texts_of(value: object) -> list[str]:
+    """A string, a matrix of characters or a cell array of strings. Empty for anything else."""
+    has_items = isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "OSU"
+    items = value if isinstance(value, list) else list(np.asarray(value)) if has_items else [value]
+    texts = [x.decode() if isinstance(x, bytes) else x for x in items]
+    texts = ["" if isinstance(x, np.ndarray) and not x.size else x for x in texts]
+    return [str(x).strip() for x in texts] if all(isinstance(x, str) for x in texts) else []

@@ -1,162 +1,199 @@
-"""What each column of a table of samples is: time, a counter, markers or a signal."""
+"""What each column of a table of samples is: time, markers, a signal, or nothing of use."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from analysis.core.arrays import Array
 from analysis.core.electrodes import are_sockets
 from analysis.core.errors import UserError
-from analysis.core.recording import Annotation
-from analysis.core.text import count, listing
-from analysis.io.formats.contents import Column, Signals, Table, from_array, runs_forward
-from analysis.io.formats.text import cells
+from analysis.core.recording import CHANNEL_TYPES, Annotation
+from analysis.core.text import listing
+from analysis.io.formats.contents import Glimpse, Signals, from_array
+from analysis.io.formats.table import Column, Table, runs_forward
+from analysis.io.formats.text.cells import MISSING
 from analysis.io.interpret import clock as timing
 from analysis.io.interpret.names import name_channels
+from analysis.io.interpret.orientation import oriented
 from analysis.io.options import MissingOption, ReadOptions, control
-from analysis.io.vocabulary import is_known, names_time
+from analysis.io.vocabulary import (
+    is_known,
+    leads_of,
+    names_marker,
+    names_time,
+    other_type,
+    split_unit,
+)
 
-# BrainFlow writes no header. By the number of columns: how many after the counter are EEG.
-BRAINFLOW_EEG = {8: 4, 15: 4, 24: 8, 32: 16}
-_MARKERS = re.compile(r"(?i)marker|event|trigger|element|annotation|comment|label|condition")
+CHANNEL = ("", *CHANNEL_TYPES)  # the roles that make one. With none, its label settles its type.
+FIRST_ROWS = 5
 
 
 def by_columns(table: Table, options: ReadOptions, file: str) -> Signals:
-    columns, preamble, notes = table.columns, table.preamble, list(table.notes)
-    clock = _time_column(columns, options.time_column, file)
-    markers = [c for c in columns if c.sparse and (c.texts is not None or _MARKERS.search(c.label))]
-    others = [c for c in columns if c is not clock and not c.clock and c not in markers]
-    kept = [c for c in others if not c.sparse or _is_electrode(c.label)]
-    if dropped := [c.label for c in others if c not in kept and c.label]:
-        notes.append(f"Left out, as mostly empty: {listing(dropped, 4)}.")
-    if not kept:
-        raise UserError(f"{file} has no column of samples. Check that it is the recording.")
-    labels, types = _roles(kept, columns, clock, preamble, notes)
+    table = oriented(table, options, file)
+    notes, chosen = list(table.notes), _chosen(table.columns, options, file)
+    columns = _with_roles(table.columns, chosen, options, file)
+    emptied = [
+        c.label
+        for c, own in zip(columns, table.columns, strict=True)
+        if c.role == "ignore"
+        and c.sparse
+        and c.label
+        and not own.role
+        and not names_marker(c.label)
+    ]
+    if emptied:
+        notes.append(f"Left out, as mostly empty: {listing(emptied, 4)}.")
+    if not (places := [i for i, column in enumerate(columns) if column.role in CHANNEL]):
+        raise UserError(f"{file} has no column of samples. Check {control('columns')}.")
+    kept = [columns[i] for i in places]
+    labels, types = _labels(columns, places), [column.role for column in kept]
     named, _ = name_channels(labels, types, sockets=are_sockets(labels), all_eeg=True)
-    eeg = [c for c, one in zip(kept, named, strict=True) if one.type == "eeg"]
-    for column in eeg:
-        if column.fault:
-            raise UserError(
-                f"{file} has {column.fault}, which is not a number. Mend or empty that cell."
-            )
+    eeg = [c for c, one in zip(kept, named, strict=True) if "eeg" in (one.type, c.role)]
+    for fault in filter(None, (column.fault for column in eeg)):
+        raise UserError(f"{file} has {fault}, which is not a number. Mend or empty that cell.")
 
+    marked = [
+        event
+        for column in columns
+        if column.role == "marker" or (column.role == "stim" and column.shape == "code")
+        for event in _events(column)
+    ]
     # A row that holds an event and no EEG is not a sample.
-    events = _events(markers)
-    is_sample = np.ones(len(kept[0].values), dtype=bool)
-    is_sample[[row for row, *_ in events if all(np.isnan(c.values[row]) for c in eeg or kept)]] = (
-        False
-    )
-    data = np.array([column.values[is_sample] for column in kept])
-    times = None if clock is None else clock.values[is_sample]
-    if clock and times is not None and not clock.clock:
-        times = timing.in_seconds(times, clock.label, options.time_unit, notes)
+    is_sample = np.ones(table.n_rows, dtype=bool)
+    is_sample[[i for i, *_ in marked if all(np.isnan(c.values[i]) for c in eeg or kept)]] = False
+    sample_of = np.cumsum(np.r_[0, is_sample])
+    times = _times(columns, is_sample, options, notes)
     sfreq, origins, remarks = timing.settle_rate(file, options.sfreq, table.sfreq, times)
-    in_microvolts = re.search(r"(?i)OpenBCI|microvolts|\b[uµ]V\b|headset type", preamble)
-    units = ["uV" if in_microvolts and c in eeg and "V" not in c.label else "" for c in kept]
     signals = Signals(
         table.format,
         labels,
         sfreq,
-        data.shape[1],
-        from_array(data),
-        units,
+        int(sample_of[-1]),
+        from_array(np.array([column.values[is_sample] for column in kept])),
+        [c.unit or split_unit(c.label)[1] or table.unit * (c in eeg) for c in kept],
         types,
+        {row: chosen[i] for row, i in enumerate(places) if i in chosen},
         all_eeg=True,
         notes=notes + remarks,
     )
-    signals.mark_gaps(origins)
-    if table.epoch:
-        signals.mark_epochs(table.epoch)
-    sample_of = np.cumsum(np.r_[0, is_sample]) / sfreq
+    joins = sample_of[list(table.joins)].tolist()
+    signals.mark_gaps([x for x in origins if round(x[0] * sfreq) not in joins or x[1] > x[0]])
+    signals.mark_joins(joins, "blocks")
+    seconds = (sample_of / sfreq).tolist()
+    placed = [event for event in table.events if 0 <= event.row < table.n_rows]
+    signals.note_unplaced(len(table.events) - len(placed))
     signals.annotations = [
-        Annotation(float(sample_of[row]), float(sample_of[row + n] - sample_of[row]), text)
-        for row, n, text in events
+        *(Annotation(seconds[i], seconds[i + n] - seconds[i], text) for i, n, text in marked),
+        *(Annotation(seconds[row], duration, text) for row, duration, text in placed),
+    ]
+    signals.glimpses = [
+        Glimpse(own.label, own.rows(slice(FIRST_ROWS)).cells().tolist(), column.role)
+        for own, column in zip(table.columns, columns, strict=True)
     ]
     return signals
 
 
-def _is_electrode(label: str) -> bool:
-    return name_channels([label], sockets=False)[0][0].electrode
+def _chosen(columns: list[Column], options: ReadOptions, file: str) -> dict[int, str]:
+    """The roles that the user gave, by column."""
 
-
-def _time_column(columns: list[Column], wanted: str, file: str) -> Column | None:
-    if wanted == "none":
-        return None
-    if wanted != "auto":
-        for number, column in enumerate(columns, start=1):
-            if wanted.casefold() in (column.label.casefold(), str(number)):
-                return column
+    def place(wanted: str, option: str) -> int:
+        numbers = [str(i + 1) for i in range(len(columns))]
+        labels = [column.label.casefold() for column in columns]
+        # The page names columns by number, whatever their labels.
+        for keys in (numbers, labels) if option == "columns" else (labels, numbers):
+            if wanted.strip().casefold() in keys:
+                return keys.index(wanted.strip().casefold())
         raise MissingOption(
-            f"{file} has no column {wanted!r}. Give the time column's name or number, or none, "
-            f"with {control('time_column')}.",
-            "time_column",
+            f"{file} has no column {wanted!r}. Give its name or its number from 1, with "
+            f"{control(option)}.",
+            option,
         )
-    clocks = [
-        c
-        for c in columns
-        if not c.sparse
-        and (c.clock or names_time(c.label) or not is_known(c.label))
-        and (names_time(c.label) or c.clock or not timing.is_counter(c.values))
-        and runs_forward(c.values)
+
+    roles = {}
+    if options.time_column not in ("auto", "none"):
+        roles[place(options.time_column, "time_column")] = "time"
+    for key, _, role in (entry.rpartition("=") for entry in options.columns):
+        roles[place(key, "columns")] = role.strip().lower()
+    return roles
+
+
+def _with_roles(
+    columns: list[Column], chosen: dict[int, str], options: ReadOptions, file: str
+) -> list[Column]:
+    """The user's role, else the format's, else by label and content. One column is the time."""
+    clocks = [i for i, role in chosen.items() if role == "time"][-1:]
+    if not clocks and options.time_column != "none":
+        clocks = [i for i, c in enumerate(columns) if i not in chosen and _tells_time(c)]
+    clock = min(
+        clocks, key=lambda i: (not names_time(columns[i].label), columns[i].clock), default=None
+    )
+    if clock is not None and (fault := columns[clock].fault):
+        raise UserError(f"{file} has {fault}, which is not a time. Mend that cell.")
+    has_names = any(is_known(column.label) for column in columns if not names_time(column.label))
+    roles = [chosen.get(i, column.role).replace("time", "") for i, column in enumerate(columns)]
+    return [
+        replace(c, role="time" if i == clock else role or _role(c, has_names))
+        for i, (c, role) in enumerate(zip(columns, roles, strict=True))
     ]
-    for column in clocks[:1]:
-        if column.fault:
-            raise UserError(f"{file} has {column.fault}, which is not a time. Mend that cell.")
-    return min(clocks, key=lambda c: (not names_time(c.label), c.clock), default=None)
 
 
-def _roles(
-    kept: list[Column], columns: list[Column], clock: Column | None, preamble: str, notes: list[str]
-) -> tuple[list[str], list[str]]:
-    """Labels for every column, and the types that the values themselves give away."""
-    types = ["" if _is_electrode(c.label) or _could_be_eeg(c.values) else "misc" for c in kept]
-    if any(column.label for column in kept):
-        labels = [column.label or f"column {columns.index(column) + 1}" for column in kept]
-        unnamed = [not c.label and any(is_known(x) for x in labels) for c in kept]
-        return labels, ["misc" if no else kind for no, kind in zip(unnamed, types, strict=True)]
-    counted = timing.is_counter(kept[0].values)
-    stated = re.search(r"(?i)number of channels\D{0,4}(\d+)", preamble)
-    n_eeg = int(stated[1]) if stated else len(kept)
-    if not stated and "Accel Data" in preamble:
-        n_eeg = len(kept) - 4
-    if not stated and counted and clock is columns[-2] and clock.values[0] > 9e8:
-        n_eeg = BRAINFLOW_EEG.get(len(columns), len(kept) - 2)
-        notes.append(
-            f"The layout is BrainFlow's, with {count(n_eeg, 'EEG column')} after the first."
-        )
-    types = [kind or ("misc" if i - counted >= n_eeg else "") for i, kind in enumerate(types)]
-    numbers = np.cumsum([not kind for kind in types])
-    labels = [
-        f"column {columns.index(column) + 1}" if kind else f"Ch{number}"
-        for column, kind, number in zip(kept, types, numbers, strict=True)
+def _tells_time(column: Column) -> bool:
+    if column.role not in ("", "time") or column.sparse:
+        return False
+    if column.role or column.clock or names_time(column.label):
+        return runs_forward(column.values)
+    return column.shape == "clock" and not is_known(column.label)
+
+
+def _role(column: Column, has_names: bool) -> str:
+    label, shape = column.label, column.shape
+    if column.clock:
+        return "ignore"
+    if len(leads_of(label)) == 1 and not column.has_words:
+        return ""
+    if column.sparse:
+        about_events = re.search(r"(?i)date|duration|time|index", label)
+        marks = column.has_words or (shape == "code" and not label)
+        return "marker" if marks or (names_marker(label) and not about_events) else "ignore"
+    if column.fault and shape in ("constant", "code") and (names_marker(label) or not label):
+        return "marker"  # words among zeros
+    if shape == "code":
+        pulses = not is_known(label) and np.median(column.values) == 0 and label[:1] in "0123456789"
+        return other_type(label) or ("stim" if pulses else "misc")
+    return "misc" if shape in ("counter", "clock") or (has_names and not label) else ""
+
+
+def _labels(columns: list[Column], places: list[int]) -> list[str]:
+    """Unnamed EEG is numbered among itself, and anything else by its place in the file."""
+    unnamed = not any(columns[i].label for i in places if columns[i].role in ("", "eeg"))
+    eeg = [i for i in places if columns[i].role in ("", "eeg")] if unnamed else []
+    return [
+        columns[i].label or (f"Ch{eeg.index(i) + 1}" if i in eeg else f"column {i + 1}")
+        for i in places
     ]
-    return labels, types
 
 
-def _could_be_eeg(values: Array) -> bool:
-    """Counters, clocks and codes cannot. A constant may be a dead channel."""
-    head = values[:100_000]
-    changes = np.count_nonzero(np.diff(head[np.isfinite(head)]))
-    is_code = 0 < changes < 0.05 * len(head) and not np.nan_to_num(head % 1).any()
-    is_code = is_code and len(np.unique(head)) <= 16
-    return not (is_code or timing.is_counter(head) or runs_forward(head))
+def _times(
+    columns: list[Column], is_sample: Array, options: ReadOptions, notes: list[str]
+) -> Array | None:
+    if not (clock := next((column for column in columns if column.role == "time"), None)):
+        return None
+    if clock.clock:
+        return clock.values[is_sample]
+    heading = f"{clock.label} {clock.unit}"
+    return timing.in_seconds(clock.values[is_sample], heading, options.time_unit, notes)
 
 
-def _events(markers: list[Column]) -> list[tuple[int, int, str]]:
+def _events(column: Column) -> Iterator[tuple[int, int, str]]:
     """The row, the number of rows and the text of each event. A repeated text is one span."""
-    found: dict[int, tuple[int, int, str]] = {}
-    for column in markers:
-        if column.texts is None:
-            column = replace(column, texts=pd.Series([f"{x:g}" for x in column.values]))
-        texts = np.array(column.texts, dtype=object)
-        starts = np.flatnonzero(np.r_[True, texts[1:] != texts[:-1]])
-        if len(starts) > max(len(texts) / 2, 20):  # a new word in every row marks no event
-            continue
-        for row, n in zip(
-            starts.tolist(), np.diff(starts, append=len(texts)).tolist(), strict=True
-        ):
-            if texts[row].lower() not in cells.MISSING:
-                found[row] = row, n * (n > 1), texts[row]
-    return sorted(found.values())
+    texts = column.cells()
+    starts = np.flatnonzero(np.r_[True, texts[1:] != texts[:-1]])
+    if len(starts) > max(len(texts) / 2, 20):  # a new word in every row marks no event
+        return
+    idle = () if column.sparse else (0, np.nanmedian(column.values) * (column.values.min() > 255))
+    for row, n in zip(starts.tolist(), np.diff(starts, append=len(texts)).tolist(), strict=True):
+        if texts[row].lower() not in MISSING and column.values[row] not in idle:
+            yield row, n * (n > 1), texts[row]

@@ -30,6 +30,14 @@ def name_channels(
     if len(against) == 1 and len(scalp) > 1 and (shared := scalp[0][1:]):
         leads = [pair[:1] if pair[1:] == shared else pair for pair in leads]
         notes.append(f"Every lead is measured against {shared[0]}, taken as the reference.")
+    elif len(ears := {pair[1] for pair in scalp if pair[1:] and pair[1] in EARS}) > 1 and _by_ears(
+        scalp
+    ):
+        leads = [pair[:1] if pair in scalp else pair for pair in leads]
+        notes.append(
+            f"The leads are measured against {' and '.join(sorted(ears))}. Each takes the name and "
+            "the position of its electrode, though the two sides have different references."
+        )
     elif any(against):
         notes.append("Bipolar leads have no position of their own, so they get no scalp map.")
     if any(is_socket):
@@ -57,6 +65,12 @@ def name_channels(
             kind = stated[i] or ("eeg" if says_so or (rest_are_eeg and all_eeg) else "misc")
         named.append(Named("-".join(pair) or label or f"Ch{i + 1}", kind, len(pair) == 1))
     return named, notes
+
+
+def _by_ears(scalp: list[tuple[str, ...]]) -> bool:
+    """Each electrode once, and against an ear or a mastoid if against anything."""
+    referential = all(pair[0] not in EARS and set(pair[1:]) <= set(EARS) for pair in scalp)
+    return referential and len({pair[0] for pair in scalp}) == len(scalp)
 
 
 def _plain(label: str) -> str:

@@ -1,5 +1,6 @@
 """Settle what a file leaves open: names, types, units, positions and dead channels."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -13,19 +14,21 @@ from analysis.core.header import Header
 from analysis.core.recording import Channel
 from analysis.core.text import listing, unique
 from analysis.io import limits
-from analysis.io.formats.contents import Contents, MixedRates, Signals, Stamped, Table
+from analysis.io.formats.contents import Contents, MixedRates, Signals, Stamped
+from analysis.io.formats.table import Table
 from analysis.io.interpret import units
 from analysis.io.interpret.clock import by_stamps
-from analysis.io.interpret.columns import by_columns
+from analysis.io.interpret.columns import CHANNEL, by_columns
 from analysis.io.interpret.names import Named, name_channels
 from analysis.io.interpret.positions import place
 from analysis.io.interpret.rates import at_one_rate
 from analysis.io.interpret.source import Source
 from analysis.io.options import ReadOptions, control
-from analysis.io.vocabulary import MICROVOLTS, other_type, split_unit, voltage
+from analysis.io.vocabulary import MICROVOLTS, leads_of, other_type, split_unit, voltage
 
 N_PROBES, PROBE_SECONDS = 6, 5  # what is read of a file to judge it
 SCAN_VALUES = 2**23
+RAIL_UV = 1000
 
 
 def to_signals(contents: Contents, options: ReadOptions, file: str) -> Signals:
@@ -48,7 +51,7 @@ def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Sour
     probes = _probes(signals)
     level = units.levels(probes, signals.sfreq)
     factors, unit_names = _scale(signals, named, level, options, file, notes)
-    bad = _bad_rows(signals, named, probes, level, options, notes)
+    bad = _bad_rows(signals, named, probes, level, factors, options, notes)
     names = unique(one.name for one in named)
     if repeats := [x for x, one in zip(names, named, strict=True) if x != one.name]:
         notes.append(f"Some labels occur more than once. The repeats are {listing(repeats)}.")
@@ -59,8 +62,15 @@ def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Sour
     )
     eeg = [i for i, one in enumerate(named) if one.type == "eeg" and i not in bad]
     middles = np.abs(np.median(np.nan_to_num(np.hstack(probes)[eeg]), axis=1))
+    types = iter(one.type for one in named)
+
+    def fetch(start: int, stop: int) -> Array:
+        data = signals.fetch(start, stop)
+        data *= factors[:, None]
+        return data
+
     return Source(
-        fetch=lambda start, stop: signals.fetch(start, stop) * factors[:, None],
+        fetch=fetch,
         sfreq=signals.sfreq,
         n_samples=signals.n_samples,
         channels=channels,
@@ -73,6 +83,9 @@ def settle(signals: Signals, options: ReadOptions, file: str, name: str) -> Sour
         patient=signals.patient,
         header=_header(signals, channels, options),
         bridge_ms=options.bridge_ms,
+        glimpses=tuple(
+            x._replace(role=next(types)) if x.role in CHANNEL else x for x in signals.glimpses
+        ),
         offset=bool(eeg and ((middles * factors[eeg] > 500) & (middles > 10 * level[eeg])).any()),
     )
 
@@ -113,6 +126,13 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
     ]
     types = [own or by_unit for own, by_unit in zip(signals.types or stated, stated, strict=True)]
     named, remarks = by_label(signals.labels, types)
+    if any(stated) and not any(one.type == "eeg" for one in named):
+        unaided = by_label(signals.labels, signals.types)
+        if strange := {
+            u for u, one in zip(signals.units, unaided[0], strict=True) if one.electrode
+        }:
+            types, (named, remarks) = list(signals.types), unaided
+            notes.append(f"The electrodes' unit, {listing(sorted(strange))}, is not understood.")
     if options.names:
         rows = [i for i, one in enumerate(named) if one.type == "eeg"]
         rows = list(range(len(named))) if len(options.names) == len(named) else rows
@@ -124,6 +144,7 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
         new = dict(zip(rows, options.names, strict=True))
         named, remarks = by_label([new.get(i, x) for i, x in enumerate(signals.labels)], types)
     notes += remarks
+    named = [x._replace(type=signals.chosen.get(i, x.type)) for i, x in enumerate(named)]
     if options.eeg:
         return _chosen(named, signals.labels, options.eeg, file)
     others = [one.name for one in named if one.type != "eeg"]
@@ -138,23 +159,13 @@ def _name(signals: Signals, options: ReadOptions, file: str, notes: list[str]) -
 
 
 def _says_nothing(unit: str) -> bool:
-    return unit.strip().lower() in (
-        "-",
-        "?",
-        "n/a",
-        "na",
-        "none",
-        "unknown",
-        "au",
-        "a.u.",
-        "counts",
-    )
+    return bool(re.fullmatch(r"(?i)[-?*]|n/?a|none|unknown|a\.?u\.?|counts", unit.strip()))
 
 
 def _chosen(named: list[Named], labels: list[str], wanted: Sequence[str], file: str) -> list[Named]:
     keys = {word.casefold() for word in wanted}
     own = [
-        {name.casefold(), label.strip().casefold(), "all"}
+        {name.casefold(), label.strip().casefold(), "-".join(leads_of(label)).casefold(), "all"}
         for name, label in zip(unique(one.name for one in named), labels, strict=True)
     ]
     if missing := [word for word in wanted if not any(word.casefold() in each for each in own)]:
@@ -215,6 +226,7 @@ def _bad_rows(
     named: list[Named],
     probes: list[Array],
     level: Array,
+    factors: Array,
     options: ReadOptions,
     notes: list[str],
 ) -> set[int]:
@@ -228,8 +240,20 @@ def _bad_rows(
         if dead:
             block = signals.fetch(start, min(start + size + 1, signals.n_samples))
             dead = [i for i in dead if not np.fmax.reduce(block[i]) > np.fmin.reduce(block[i])]
+    railed = _railed(np.hstack(probes) * factors[:, None], eeg) if options.mark_dead else []
+    railed = [i for i in railed if i not in dead]
     reasons = {"the file says so": signals.bad, "mostly empty": empty, "never changing": dead}
+    reasons["stuck at the end of the amplifier's range"] = railed
     for reason, rows in reasons.items():
         if rows:
             notes.append(f"Marked bad, as {reason}: {listing(named[i].name for i in rows)}.")
-    return {*signals.bad, *empty, *dead}
+    return {*signals.bad, *empty, *dead, *railed}
+
+
+def _railed(probe: Array, eeg: list[int]) -> list[int]:
+    """The rows that are mostly at an extreme far beyond any EEG, while others are not."""
+    values = np.nan_to_num(probe[eeg])
+    extreme = (values == values.max(axis=1)[:, None]) | (values == values.min(axis=1)[:, None])
+    share = (extreme & (np.abs(values) >= RAIL_UV)).mean(axis=1)
+    stuck = (share > 0.99) | (share - share.min(initial=1) > 0.5)
+    return [row for row, is_stuck in zip(eeg, stuck, strict=True) if is_stuck]

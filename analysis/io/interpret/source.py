@@ -10,6 +10,7 @@ from analysis.core.arrays import Array, blocks
 from analysis.core.clock import Origins, file_time
 from analysis.core.header import Header
 from analysis.core.recording import Annotation, Channel, Recording, spans_within
+from analysis.io.formats.contents import Glimpse
 from analysis.io.interpret.missing import mend
 from analysis.io.limits import check_values
 
@@ -40,6 +41,7 @@ class Source:
     file_end: float = 0.0
     bridge_ms: float = 50.0
     offset: bool = False  # the EEG rides far from zero
+    glimpses: tuple[Glimpse, ...] = ()  # of every column, where the file is a table
 
     @property
     def duration(self) -> float:

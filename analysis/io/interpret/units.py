@@ -25,7 +25,8 @@ def levels(probes: Sequence[Array], sfreq: float) -> Array:
         seconds = seconds - np.nanmean(seconds, axis=2, keepdims=True)
         slopes = np.nanmean(seconds * ramp, axis=2, keepdims=True) / np.mean(ramp**2)
         spreads = np.nanstd(seconds - slopes * ramp, axis=2)
-        still = np.nanmax(seconds, axis=2) == np.nanmin(seconds, axis=2)
+        # A dead input may step once, from the zeros with which a device starts.
+        still = (np.abs(np.diff(seconds)) > 0).sum(axis=2) <= (length > 8)
         return np.nan_to_num(np.nanmedian(np.where(still, np.nan, spreads), axis=1))
 
 
@@ -45,7 +46,8 @@ def guess_unit(level: float, name: str) -> tuple[float, str]:
                 f"Overrule with {control('unit')}."
             )
     raise MissingOption(
-        f"{name} states no unit, and values that vary by about {level:.3g} do not show it. "
+        f"{name} states no unit, and values that vary by about {level:.3g} do not show it"
+        f"{f' (as nV they are {level / 1000:.2g} µV)' if 5e3 < level < 5e5 else ''}. "
         f"Give it with {control('unit')}, and for converter counts {control('gain')} too.",
         "unit",
     )

@@ -23,7 +23,7 @@ from analysis.workflow.edits import edit
 from analysis.workflow.study import File, Study
 from dashboard.state import opening
 from dashboard.state.workspace import store_edits, workspace
-from dashboard.tabs.recordings import covariates
+from dashboard.tabs.recordings import columns, covariates
 from dashboard.widgets.controls import pick_recording, settings_form
 from dashboard.widgets.display import about, message, show
 
@@ -228,6 +228,7 @@ def reading(study: Study) -> None:
         return
     index = _pick(study)
     file, recording = study.files[index], study.originals()[index]
+    columns.meanings(file, lambda new: _change_files(study, index, options=new))
     notes, options = st.columns([3, 2], gap="large")
     with notes:
         st.markdown("#### What was assumed or repaired", anchors=False)

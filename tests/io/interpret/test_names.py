@@ -17,6 +17,9 @@ def named(labels):
         (["EEG.AF3", "RAW_TP9", "EEGCz", "o1 [uV]"], ["AF3", "TP9", "Cz", "O1"]),
         (["F3-Cz", "F4-Cz", "O1-Cz"], ["F3", "F4", "O1"]),
         (["C3-A1", "C4-A1"], ["C3", "C4"]),
+        (["EEG Fp1-A1", "EEG T4-A2", "Cz"], ["Fp1", "T8", "Cz"]),
+        (["C3-M2", "C4-M1"], ["C3", "C4"]),
+        (["F3 Value", "O1 (?V)"], ["F3", "O1"]),
     ],
 )
 def test_electrodes_get_their_standard_names(labels, names):
@@ -27,7 +30,8 @@ def test_electrodes_get_their_standard_names(labels, names):
     "labels",
     [
         ["FP1-F7", "F7-T3"],
-        ["C3-M2", "C4-M1"],
+        ["C3-M2", "C3-M1"],
+        ["C3-A1", "C4-A2", "Fz-Cz"],
         [f"{bank}{n}" for bank in "ABCF" for n in range(1, 33)],
         ["1", "2", "3"],
         ["E1", "E2", "E3"],

@@ -28,6 +28,7 @@ def _numbered_rows(path: Path) -> dict[int, list[str]]:
             for line in cells.content_lines(every)
             if not cells.is_comment(line.text) and not re.match(r'(?i)"?sep=', line.text)
         ]
+        lines = _commented_header(every, lines) + lines
         if not lines:
             raise UserError(f"{path.name} has no table in it. Save it again.")
         separator = cells.find_separator([line.text for line in lines[-200:]])
@@ -41,6 +42,20 @@ def _numbered_rows(path: Path) -> dict[int, list[str]]:
         for row in reader:
             rows[lines[reader.line_num - 1].number] = [cell.strip() for cell in row]
         return rows
+
+
+def _commented_header(every: list[str], lines: list[cells.Line]) -> list[cells.Line]:
+    """MNE and NumPy write the column names as a comment, above a first row that is data."""
+    end = lines[0].number - 1 if lines else len(every)
+    for number, text in cells.content_lines(every[:end])[-1:]:
+        bare = re.sub(r'^("?)[#%/ ]+', r"\1", text)
+        separator = cells.find_separator([line.text for line in lines[-200:]] or [bare])
+        names, *rows = (cells.split(x, separator) for x in (bare, *(x.text for x in lines[:50])))
+        is_data = not rows or any(map(cells.is_number, rows[0]))
+        fits = len(names) > 1 and len(names) == min(map(len, rows), default=len(names))
+        if is_data and fits and all(re.fullmatch(r"[^\W\d][\w ()\[\]]*", x) for x in names):
+            return [cells.Line(number, bare)]
+    return []
 
 
 def read_rows(path: Path) -> list[list[str]]:

@@ -1,9 +1,13 @@
 """The formats that MNE reads, with what it gets wrong or leaves unsaid put right."""
 
-import warnings
+import io
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
@@ -16,18 +20,19 @@ from analysis.core.header import Header
 from analysis.core.recording import CHANNEL_TYPES, Annotation
 from analysis.io.formats import companions
 from analysis.io.formats.contents import Signals, from_array, truncated
-from analysis.io.formats.matlab import read_matlab
+from analysis.io.formats.text.decoding import read_lines
 from analysis.io.options import ReadOptions, control
 
 QUIET = {"verbose": "error"}
 _INTRACRANIAL = ("seeg", "ecog", "dbs")
-_BYTES = {"INT_16": 2, "UINT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_GDF_NEW_SEGMENT = str(0x7FFE)
+_printing = threading.RLock()
 
 
-def of_raw(raw: Any, form: str, *, typed: bool = False) -> Signals:
+def of_raw(raw: mne.io.BaseRaw | mne.BaseEpochs, form: str, *, typed: bool = False) -> Signals:
     """`typed` trusts channels that are called EEG: most readers call every channel that."""
     if isinstance(raw, mne.BaseEpochs):
-        epochs = raw.get_data(picks="all")
+        epochs = raw.get_data(picks="all", **QUIET)
         data = np.hstack(list(epochs))
         signals = _signals(raw.info, form, data.shape[1], from_array(data), typed)
         signals.mark_epochs(epochs.shape[2])
@@ -43,19 +48,17 @@ def of_raw(raw: Any, form: str, *, typed: bool = False) -> Signals:
         return raw.get_data(np.arange(len(raw.ch_names)), start, stop, **QUIET)
 
     signals = _signals(raw.info, form, int(raw.n_times), fetch, typed)
-    signals.annotations = _spans(raw.annotations, raw.first_time)
+    signals.annotations = spans_of(raw.annotations, raw.first_time)
     signals.header = signals.header.with_remarks(raw.annotations, raw.first_time)
-    signals.breaks = [
-        Annotation(span.onset, 0.0, "BAD_join")
-        for span in signals.annotations
-        if span.description.startswith("New Segment") and span.onset > 1 / signals.sfreq
-    ]
-    if signals.breaks:
-        signals.notes.append("The recording was paused. Each new segment is marked as a join.")
+    # BrainVision's marker for a pause, which other formats keep when converted from it.
+    starts = [x.onset for x in signals.annotations if x.description.startswith("New Segment")]
+    signals.mark_joins([n for x in starts if (n := round(x * signals.sfreq)) > 1], "segments")
     return signals
 
 
-def _signals(info: Any, form: str, n_samples: int, fetch: Any, typed: bool) -> Signals:
+def _signals(
+    info: mne.Info, form: str, n_samples: int, fetch: Callable[[int, int], Array], typed: bool
+) -> Signals:
     def type_of(kind: str) -> str:
         if kind in ("eeg", *_INTRACRANIAL):
             return "eeg" if typed or kind != "eeg" else ""
@@ -83,8 +86,8 @@ def _signals(info: Any, form: str, n_samples: int, fetch: Any, typed: bool) -> S
     )
 
 
-def _spans(annotations: Any, first_time: float = 0.0) -> list[Annotation]:
-    # The duration of EEGLAB's boundary is that of what was cut out.
+def spans_of(annotations: mne.Annotations, first_time: float = 0.0) -> list[Annotation]:
+    # An EEGLAB boundary keeps the duration of what was cut out, also once saved as FIF.
     return [
         Annotation(float(onset - first_time), float(length) * (text != "boundary"), str(text))
         for onset, length, text in zip(
@@ -98,13 +101,29 @@ def _spans(annotations: Any, first_time: float = 0.0) -> list[Annotation]:
 
 def read_fif(path: Path, options: ReadOptions) -> Signals:
     companions.fif_parts(path)  # whatever its extension, no part may be out of reach
-    if "epo" in path.name and mne.what(path) == "epochs":
-        return of_raw(mne.read_epochs(path, **QUIET), "FIF, epoched", typed=True)
-    raw = mne.io.read_raw_fif(path, **QUIET)
+    try:
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", **QUIET)
+    except ValueError as error:
+        if (kind := mne.what(path)) == "epochs":
+            return of_raw(mne.read_epochs(path, **QUIET), "FIF, epoched", typed=True)
+        if kind == "evoked":
+            raise _average(path) from error
+        if kind in ("unknown", "raw"):
+            raise
+        raise UserError(
+            f"{path.name} holds MNE's {kind}, and no recording. Open the raw file."
+        ) from error
     signals = of_raw(raw, "FIF", typed=True)
     if path.suffix != ".gz" and not _ends_as_fif(path):
         signals.notes.append(truncated(f"it holds {raw.times[-1]:g} s"))
     return signals
+
+
+def _average(path: Path) -> UserError:
+    return UserError(
+        f"{path.name} holds an average of epochs, and the methods need the ongoing EEG. Open the "
+        "raw recording, or its epochs."
+    )
 
 
 def _ends_as_fif(path: Path) -> bool:
@@ -113,60 +132,6 @@ def _ends_as_fif(path: Path) -> bool:
         file.seek(max(path.stat().st_size - 2**16, 0))
         tail = file.read()
     return tail.endswith(b"\xff\xff\xff\xff") or b"\0\0\0\x66\0\0\0\x20" in tail  # or a directory
-
-
-def read_brainvision(path: Path, options: ReadOptions) -> Signals:
-    data, name = companions.named_file(path, "DataFile")
-    markers, marker_name = companions.named_file(path, "MarkerFile")
-    if not data:
-        raise companions.missing_data(path, name)
-    overrides = {
-        "data_fname": data.absolute(),
-        "marker_fname": markers.absolute() if markers else False,
-    }
-    raw = mne.io.read_raw_brainvision(path, overrides=overrides, **QUIET)
-    signals, fields = of_raw(raw, "BrainVision"), companions.header_fields(path)
-    if data.name.casefold() != name.casefold():
-        signals.notes.append(f"The header names {name}, which is missing. {data.name} was read.")
-    if not markers and fields.get("markerfile"):
-        signals.notes.append(
-            Doubt(f"{marker_name} is missing, so events and pauses are unknown. Add that file.")
-        )
-    stored = int(fields["numberofchannels"]) + (path.suffix.lower() == ".ahdr")  # it hides one
-    frame = _BYTES.get(fields.get("binaryformat", ""), 0) * stored
-    short = raw.n_times < int(fields.get("datapoints", 0)) or (
-        frame and data.stat().st_size % frame
-    )
-    if short and fields.get("dataorientation") == "VECTORIZED":
-        raise ValueError(f"{data.name} is shorter than its header says")
-    if short:
-        signals.notes.append(truncated(f"it holds {raw.times[-1]:g} s", data.name))
-    return signals
-
-
-def read_eeglab(path: Path, options: ReadOptions) -> Signals:
-    warnings.filterwarnings("ignore", "Complex objects", module="pymatreader")  # none is read
-    content = read_matlab(path, ["EEG", "data", "trials", "pnts", "nbchan"])
-    eeg = content.get("EEG", content)
-    eeg = eeg.get("EEG", eeg)
-    if isinstance(name := eeg["data"], str):
-        if not (data := companions.eeglab_data(path, name)):
-            raise companions.missing_data(path, name)
-        if data.stat().st_size != 4 * int(eeg["nbchan"]) * int(eeg["pnts"]) * int(eeg["trials"]):
-            raise ValueError(f"{data.name} does not have the size that its header says")
-    elif not np.size(name):
-        raise UserError(
-            f"{path.name} holds no signals. If it is a microstate template, load it as one."
-        )
-    if int(eeg.get("trials", 1)) == 1:
-        return of_raw(mne.io.read_raw_eeglab(path, **QUIET), "EEGLAB")
-    events = np.column_stack(
-        [np.arange(int(eeg["trials"])), np.tile([0, 1], (int(eeg["trials"]), 1))]
-    )
-    epochs = mne.read_epochs_eeglab(path, events, {"epoch": 1}, **QUIET)
-    signals = of_raw(epochs, "EEGLAB, epoched")
-    signals.annotations = _spans(mne.read_annotations(path))
-    return signals
 
 
 def read_neuroscan(path: Path, options: ReadOptions) -> Signals:
@@ -194,13 +159,6 @@ def read_neuroscan(path: Path, options: ReadOptions) -> Signals:
     return signals
 
 
-def read_persyst(path: Path, options: ReadOptions) -> Signals:
-    name = Path(companions.header_fields(path).get("file", "")).name
-    if not companions.exactly(path, name).is_file():
-        raise companions.missing_data(path, name or f"{path.stem}.dat")
-    return of_raw(mne.io.read_raw_persyst(path, **QUIET), "Persyst")
-
-
 def read_nihon_kohden(path: Path, options: ReadOptions) -> Signals:
     encoding = "utf-8" if options.encoding == "auto" else options.encoding
     signals = of_raw(mne.io.read_raw_nihon(path, encoding=encoding, **QUIET), "Nihon Kohden")
@@ -214,17 +172,86 @@ def read_nihon_kohden(path: Path, options: ReadOptions) -> Signals:
 
 
 def read_ant(path: Path, options: ReadOptions) -> Signals:
-    return of_raw(mne.io.read_raw_ant(path, **QUIET), "ANT Neuro CNT")
+    signals = of_raw(mne.io.read_raw_ant(path, **QUIET), "ANT Neuro CNT")
+    if listed := companions.beside(path, f"{path.stem}.seg"):
+        # A line for each segment but the first: its start in two parts, and its length.
+        lengths = [int(line.split()[2]) for line in read_lines(listed)[0][1:] if line.strip()]
+        joins = (signals.n_samples - np.cumsum(lengths[::-1])).tolist()
+    else:  # impedances are measured as one segment ends, and again as the next one starts
+        checks = [x.onset for x in signals.annotations if x.description == "impedance"]
+        joins = [round(b * signals.sfreq) for a, b in pairwise(checks) if b - a < 0.05]
+    signals.mark_joins(joins, "segments")
+    return signals
 
 
 def read_gdf(path: Path, options: ReadOptions) -> Signals:
     if path.suffix.lower() == ".gdf":
-        return of_raw(mne.io.read_raw_gdf(path, **QUIET), "GDF")
-    with path.open("rb") as file:
-        return of_raw(mne.io.read_raw_gdf(file, preload=True, **QUIET), "GDF")
+        signals = of_raw(mne.io.read_raw_gdf(path, **QUIET), "GDF")
+    else:
+        with path.open("rb") as file:
+            signals = of_raw(mne.io.read_raw_gdf(file, preload=True, **QUIET), "GDF")
+    starts = [x.onset for x in signals.annotations if x.description == _GDF_NEW_SEGMENT]
+    signals.mark_joins([round(onset * signals.sfreq) for onset in starts], "runs")
+    return signals
 
 
-def read_other(path: Path, options: ReadOptions) -> Signals:
-    reader = mne.io.read_raw_egi if path.suffix.lower() == ".raw" else mne.io.read_raw
-    raw = reader(path, **QUIET)
+def read_egi(path: Path, options: ReadOptions) -> Signals:
+    if path.is_file():
+        with path.open("rb") as file:
+            head = file.read(30)
+        if head[:3] != bytes(3) or head[3] not in range(2, 8):
+            raise UserError(f"{path.name} is not EGI's simple binary. Export it as EDF.")
+        signals = of_raw(mne.io.read_raw_egi(path, **QUIET), "EGI")
+        if head[26:28] != bytes(2) != head[28:]:  # with bits and a range, MNE gives µV as volts
+            signals.units = [unit and "uV" for unit in signals.units]
+        return signals
+    with _prints_aside():
+        if _is_average(path):
+            raise _average(path)
+        signals = of_raw(mne.io.read_raw_egi(path, **QUIET), "EGI MFF")
+    fetch = signals.fetch
+
+    def quiet_fetch(start: int, stop: int) -> Array:
+        with _prints_aside():
+            return fetch(start, stop)
+
+    return replace(signals, fetch=quiet_fetch)
+
+
+def _is_average(mff: Path) -> bool:
+    from mffpy import Reader
+
+    return bool(Reader(str(mff)).mff_flavor == "averaged")
+
+
+@contextmanager
+def _prints_aside() -> Iterator[None]:
+    """mffpy prints remarks. Standard output belongs to all threads, so one at a time."""
+    with _printing, redirect_stdout(io.StringIO()):
+        yield
+
+
+def read_curry(path: Path, options: ReadOptions) -> Signals:
+    headers = (".dap",) if path.suffix.lower() == ".dat" else (".cdt.dpa", ".cdt.dpo")
+    companions.header_beside(path, *headers)
+    try:
+        return of_raw(mne.io.read_raw_curry(path, **QUIET), "Curry")
+    except NotImplementedError as error:  # all that MNE says of an average
+        raise _average(path) from error
+
+
+def read_eximia(path: Path, options: ReadOptions) -> Signals:
+    signals = of_raw(mne.io.read_raw_eximia(path, **QUIET), "eXimia")
+    return replace(
+        signals, units=[unit and "uV" for unit in signals.units]
+    )  # MNE gives µV as volts
+
+
+def read_blackrock(path: Path, options: ReadOptions) -> Signals:
+    return of_raw(mne.io.read_raw_nsx(path, **QUIET), "Blackrock NSx")
+
+
+def read_meg(path: Path, options: ReadOptions) -> Signals:
+    """For the EEG that CTF and KIT systems record beside it."""
+    raw = mne.io.read_raw(path, **QUIET)
     return of_raw(raw, type(raw).__name__.removeprefix("Raw"))
