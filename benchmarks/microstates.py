@@ -17,13 +17,15 @@ from analysis.core.threads import n_threads
 from analysis.microstates import MicrostateSettings, modified_kmeans, read_template, silhouette
 from analysis.microstates.steps.outliers import measure_spread
 from analysis.microstates.steps.templates import built_in
-from analysis.microstates.steps.topography import correlations
+from analysis.microstates.steps.topography import checked, correlations
+from analysis.microstates.steps.kmeans import search
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
+from benchmarks import microstate_trust
 from benchmarks.harness import DATA, Row, race, study
 
 RESTARTS = 20
-WITH_FOUR_MAPS = ("Koenig2002.set", "MetaMaps_2023_06.set")
+PUBLISHED = (("Koenig2002.set", 4), ("MetaMaps_2023_06.set", 4), ("MetaMaps_2023_06.set", 7))
 
 
 def rest_peaks() -> Array:
@@ -44,7 +46,9 @@ def papers_table(files: Sequence[Recording]) -> dict[str, float | list[int]]:
         "peaks": np.bincount(peaks.recording).tolist(),
         "first_three": measure_spread(replace(peaks, maps=early)).explained[:3].sum(),
         "outliers": np.mean(squared > stats.chi2.isf(0.001, 29)),
-        "silhouette": silhouette(early, modified_kmeans(early, 4, RESTARTS).labels).mean(),
+        "silhouette": silhouette(
+            early, search(checked(early), 4, RESTARTS, 0, quick=False).labels
+        ).mean(),
     }
 
 
@@ -58,14 +62,14 @@ def pycrostates_fit(maps: Array, k: int, n_restarts: int, names: list[str] | Non
     return model
 
 
-def template_match(name: str) -> Array:
-    """|r| of the built-in A–D with the k=4 maps of the same name in a published template."""
+def template_match(name: str, k: int) -> Array:
+    """|r| of the built-in templates with the published maps of the same letters."""
     template = read_template(DATA / "microstate_templates" / name)
-    names, maps = template.sets[4]
+    names, maps = template.sets[k]
     ours = built_in(template.channels)
     known = sites(template.channels).standard  # not the ears
     r = np.abs(correlations(ours.maps[:, known], maps[:, known]))
-    return np.array([r[i, [n[-1] for n in names].index(letter)] for i, letter in enumerate("ABCD")])
+    return np.array([r[i, [n[-1] for n in names].index(x)] for i, x in enumerate(ours.names[:k])])
 
 
 def rejections(effect: float, seeds: range, duration: float = 20) -> float:
@@ -91,11 +95,10 @@ def speed() -> Iterator[Row]:
     yield race(
         f"Modified k-means, k = 2–10, {RESTARTS} restarts",
         "pycrostates",
-        15,
+        50,
         lambda: [modified_kmeans(maps, k, RESTARTS).gev for k in ks],
         lambda: [pycrostates_fit(maps, k, RESTARTS).GEV_ for k in ks],
         no_worse,
-        n_threads=n_threads(),
         repeats=2,
     )
     model = pycrostates_fit(maps, 4, 2)
@@ -131,8 +134,9 @@ def accuracy() -> Iterator[str]:
     result = microstates.run(study("rest_learning", 128), paper)
     yield from (f"- `{key}`: {value}" for key, value in result.summary().items())
     yield f"- As the paper seems to have computed them: {papers_table(study('rest_learning', 128))}"
-    for name in WITH_FOUR_MAPS:
-        yield f"- Built-in A–D against {name}: {template_match(name).round(3)}"
+    for name, k in PUBLISHED:
+        yield f"- Built-in templates against {name}, k = {k}: {template_match(name, k).round(3)}"
+    yield from microstate_trust.accuracy()
     recovered = [
         microstates.run(simulate_study(Simulation(seed=seed)), MicrostateSettings(k=4)).recovery
         for seed in range(20)

@@ -67,6 +67,7 @@ class Method(Generic[S, R]):
     lesson: Lesson
     attachment: Attachment | None = None
     cleans: bool = False  # its result is a CleaningResult
+    streams: bool = False  # it takes files that are still on disk, one at a time
     plant: Callable[..., Recording] | None = None  # (recording, seed=): adds what it removes
     paper: str = ""  # as a text would name it: "Barua et al."
     references: tuple[str, ...] = ()  # that paper first

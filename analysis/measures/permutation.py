@@ -42,22 +42,27 @@ def permutation_test(
     statistic = _paired if paired else _unpaired
     actual = np.arange(len(values)) >= (0 if paired else len(first))
     difference, error, spread, freedom = (x[0] for x in statistic(values, actual[None]))
-    observed = _size(difference, error)
-    order = np.argsort(observed)
-    designs = _relabellings(actual, paired, n_permutations, seed)
-    beaten = np.zeros((2, len(observed)))
-    for start in range(0, len(designs), CHUNK):
-        null = _size(*statistic(values, designs[start : start + CHUNK])[:2])[:, order]
-        both = np.array([null, np.maximum.accumulate(null, axis=1)])
-        beaten += (both >= observed[order] * (1 - 1e-9) - 1e-12).sum(axis=1)
-    beaten[1] = np.maximum.accumulate(beaten[1, ::-1])[::-1]
-    p, corrected = np.where(np.isnan(error), np.nan, beaten[:, np.argsort(order)] / len(designs))
+    designs = relabellings(actual, paired, n_permutations, seed)
+    chunks = (designs[start : start + CHUNK] for start in range(0, len(designs), CHUNK))
+    null = np.vstack([_size(*statistic(values, some)[:2]) for some in chunks])
+    p, corrected = p_values(np.where(np.isnan(error), np.nan, _size(difference, error)), null)
     margin = special.stdtrit(freedom, 0.975) * error
     effect = difference / np.where(spread > 0, spread, np.nan)
     return Outcome(difference, difference - margin, difference + margin, effect, p, corrected)
 
 
-def _relabellings(actual: Array, paired: bool, most: int, seed: int) -> Array:
+def p_values(observed: Array, null: Array) -> tuple[Array, Array]:
+    """Plain, and corrected by the step-down maximum, against (relabellings, variables)."""
+    known = np.nan_to_num(observed)
+    order = np.argsort(known)
+    null, reached = null[:, order], known[order] * (1 - 1e-9) - 1e-12
+    beaten = np.array([(x >= reached).mean(axis=0) for x in (null, np.maximum.accumulate(null, 1))])
+    beaten[1] = np.maximum.accumulate(beaten[1, ::-1])[::-1]
+    p, corrected = np.where(np.isnan(observed), np.nan, beaten[:, np.argsort(order)])
+    return p, corrected
+
+
+def relabellings(actual: Array, paired: bool, most: int, seed: int) -> Array:
     """(relabellings, subjects), among them the actual one. True keeps a sign, or is `second`."""
     n, n_second, rng = len(actual), int(actual.sum()), np.random.default_rng(seed)
     if paired:

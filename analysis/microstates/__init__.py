@@ -3,6 +3,7 @@
 from analysis.core.method import Attachment, Method
 from analysis.microstates.lessons import LESSON
 from analysis.microstates.pipeline import run
+from analysis.microstates.prose import KMEANS, PAPER
 from analysis.microstates.result import MicrostateResult
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.kmeans import modified_kmeans
@@ -14,11 +15,14 @@ METHOD = Method(
     name="microstates",
     title="Microstates",
     sentence="Finds the few scalp maps that resting EEG moves between, and compares conditions "
-    "by how long and how often each map holds.",
+    "and groups by how long and how often each map holds.",
     settings=MicrostateSettings,
     run=run,
     example=example,
     lesson=LESSON,
+    streams=True,
+    paper="Rossi et al.",
+    references=(PAPER, KMEANS),
     attachment=Attachment(
         keyword="template",
         label="Template",

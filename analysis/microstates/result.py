@@ -9,18 +9,13 @@ import pandas as pd
 
 from analysis.core.arrays import Array
 from analysis.core.recording import Recording
-from analysis.core.result import Chart, Number, Result
+from analysis.core.result import Chart, Evidence, Number, Result, Row, worst_first
+from analysis.core.settings import Value
+from analysis.figures.browser import Signals
 from analysis.measures.embedding import Embedding
-from analysis.microstates.figures import clusters, dynamics, maps, peaks, spread
-from analysis.microstates.prose import (
-    REFERENCES,
-    on_dynamics,
-    on_maps,
-    on_peaks,
-    on_tests,
-    origin_of_k,
-)
-from analysis.microstates.settings import MicrostateSettings
+from analysis.microstates import prose
+from analysis.microstates.figures import clusters, dynamics, effects, maps, peaks, spread
+from analysis.microstates.settings import MOST_MAPS, MicrostateSettings
 from analysis.microstates.steps import alternatives
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS, LINKAGES, Partition, Sample
 from analysis.microstates.steps.backfit import Segmentation
@@ -36,11 +31,17 @@ from analysis.microstates.steps.number_of_maps import (
     silhouette_profile,
 )
 from analysis.microstates.steps.outliers import Spread, inliers
+from analysis.microstates.steps.outline import Outline
 from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.prepare import Prepared
 from analysis.microstates.steps.projection import project
-from analysis.microstates.steps.statistics.comparison import Comparison
-from analysis.microstates.steps.templates import Template
+from analysis.microstates.steps.statistics.comparison import Comparison, compare
+from analysis.microstates.steps.statistics.design import Design, Term
+from analysis.microstates.steps.statistics.study import Statistics
+from analysis.microstates.steps.templates import CLASSIC_K, Template
 from analysis.microstates.truth import Recovery
+
+VIEWS = 3  # recordings whose signals are offered to a report; each must be read again
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -48,20 +49,26 @@ class MicrostateResult(Result):
     """Scripts can rely on `maps`, `names`, `channels`, `labels`, `metrics` and the numbers."""
 
     settings: MicrostateSettings
-    recordings: tuple[Recording, ...]  # as analysed: shared channels, filtered, average reference
+    signals: Prepared
+    outlines: tuple[Outline, ...]
     template: Template | None
     peaks: Peaks
     spread: Spread
     used: Peaks  # all peaks, or those that are not outliers
     search: Search
     states: States
+    left_out: tuple[int, ...]  # of the clustering
     segmentations: tuple[Segmentation, ...]
     parts: tuple[Part, ...]
     dynamics: Dynamics
-    comparison: Comparison
+    design: Design
     recovery: Recovery | None
 
-    references = REFERENCES
+    @property
+    def references(self) -> tuple[str, ...]:  # type: ignore[override]
+        clustering = prose.AAHC if self.settings.clustering == "AAHC" else prose.KMEANS
+        used = [clustering] * (not self.fitted_to_template)
+        return (prose.PAPER, *used, *[prose.PERMUTATIONS] * bool(self.design.terms))
 
     def __repr__(self) -> str:
         return f"<MicrostateResult: {', '.join(self.names)} from {len(self.peaks):,} peaks>"
@@ -81,7 +88,21 @@ class MicrostateResult(Result):
 
     @property
     def channels(self) -> list[str]:
-        return self.recordings[0].names
+        return [channel.name for channel in self.signals.channels]
+
+    @cached_property
+    def recordings(self) -> tuple[Recording, ...]:
+        """As analysed: the shared channels, filtered and average-referenced."""
+        return tuple(self.signals.each("Filtering"))
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return compare(self.dynamics, self.settings.n_permutations, self.settings.seed)
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        sequence = self.states, self.segmentations, self.parts, self.dynamics, self.design
+        return Statistics(self.settings, self.outlines, self.signals.channels, self.used, *sequence)
 
     @property
     def labels(self) -> list[Array]:
@@ -91,6 +112,17 @@ class MicrostateResult(Result):
     @property
     def metrics(self) -> pd.DataFrame:
         return self.dynamics.metrics
+
+    @property
+    def part_names(self) -> list[str]:
+        names, split = (
+            (self.outlines[part.recording].name for part in self.parts),
+            bool(self.settings.condition_annotations),
+        )
+        return [
+            name + f", {part.condition}" * split
+            for name, part in zip(names, self.parts, strict=True)
+        ]
 
     @property
     def fitted_to_template(self) -> bool:
@@ -108,13 +140,13 @@ class MicrostateResult(Result):
     def peak_conditions(self) -> Array:
         conditions = np.full(len(self.peaks), NO_CONDITION, dtype=object)
         for part in self.parts:
-            own = np.flatnonzero(self.peaks.recording == part.recording)
-            conditions[own[part.inside[self.peaks.sample[own]]]] = part.condition
+            conditions[part.peaks(self.peaks)] = part.condition
         return conditions
 
     @cached_property
     def selection(self) -> Selection:
-        return select_k(self.used, self.settings.k_min, self.settings.k_max, self.search)
+        s = self.settings
+        return select_k(self.used, s.k_min, s.k_max, self.search, s.k_by == "vote")
 
     @cached_property
     def silhouette(self) -> float:
@@ -151,8 +183,8 @@ class MicrostateResult(Result):
 
     def backfit_gev(self) -> tuple[float, float]:
         """Over all good samples, before and after smoothing."""
-        fits = list(zip(self.recordings, self.segmentations, strict=True))
-        power = sum(fit.power[~recording.bad_mask].sum() for recording, fit in fits)
+        fits = list(zip(self.outlines, self.segmentations, strict=True))
+        power = sum(fit.power[one.good].sum() for one, fit in fits)
         before, after = np.sum([(fit.best.sum(), fit.explained.sum()) for _, fit in fits], axis=0)
         return float(before / power), float(after / power)
 
@@ -160,7 +192,7 @@ class MicrostateResult(Result):
         fitted = self.template if self.fitted_to_template else None
         numbers = [
             Number("GFP peaks", len(self.peaks), "Moments of locally strongest field.", "{:,}"),
-            Number("Maps", self.k, origin_of_k(fitted, self._chosen), "{}"),
+            Number("Maps", self.k, prose.origin_of_k(fitted, self._chosen), "{}"),
             Number(
                 "GEV at the peaks",
                 self.gev_peaks,
@@ -205,8 +237,63 @@ class MicrostateResult(Result):
             *scores,
         ]
 
+    def by_recording(self) -> list[Row]:
+        by_name, rows = self.dynamics.sequences.groupby("recording"), []
+        means = by_name.mean(numeric_only=True).reindex([one.name for one in self.outlines])
+        for one, own in zip(self.outlines, means.itertuples(), strict=True):
+            numbers = [
+                Number("GEV", own.gev, "Variance that the labels explain.", "{:.1%}", "higher"),
+                Number("Duration", own.mean_duration_ms, "The mean of all maps.", "{:.0f} ms"),
+                Number("GFP peaks", len(one.peaks), "Outside bad spans.", "{:,}"),
+                Number("Used", one.seconds, "Signal outside bad spans.", "{:.0f} s"),
+            ]
+            flaws = ", ".join(flaw.described for flaw in one.flaws)
+            rows.append(Row(one.name, numbers, f"Much variance from {flaws}" * bool(flaws)))
+        return rows
+
+    def finding(self) -> str:
+        found = (
+            f"{self.k} maps ({', '.join(self.names)}) explain {self.gev_peaks:.0%} of the peaks."
+        )
+        return f"{found} {self.main_effect()}" if self.design.terms else found
+
+    def main_effect(self) -> str:
+        return prose.strongest(self.statistics.main_effects, self.design, self.states)
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        s = self.settings
+        smoothing = {"smoothing_ms": (0.0, s.smoothing_ms or 30.0)}
+        if self.template and self.fitted_to_template:
+            sizes = tuple(sorted(sorted(self.template.sets, key=lambda k: abs(k - self.k))[:3]))
+            return {"k": sizes, "template_use": ("fit", "name"), **smoothing}
+        first = max(self.k - 1, min(self.k, CLASSIC_K))
+        ks = tuple(range(min(first, MOST_MAPS - 2), min(first + 2, MOST_MAPS) + 1))
+        return {"k": ks, "group_maps": ("pooled", "two-level"), **smoothing}
+
+    def evidence(self) -> Evidence:
+        if self.design.terms:
+            found = self.statistics.main_effects
+            found = found.rename(columns={"effect_low": "low", "effect_high": "high"})
+            found = found[["term", "measure", "map", "effect_size", "low", "high", "p_corrected"]]
+        else:
+            found = self.dynamics.wide(MEASURES).mean().rename("value").reset_index()
+            found = found.assign(
+                term="", effect_size=np.nan, low=np.nan, high=np.nan, p_corrected=np.nan
+            )
+        return Evidence(found, pd.DataFrame(self.maps, list(self.names), self.channels))
+
+    def view(self, index: int) -> Signals:
+        return peaks.view(self.signals[index], self.segmentations[index], self.names)
+
+    def views(self) -> list[Signals]:
+        names, ranked = (
+            [x.name for x in self.outlines],
+            worst_first(self.by_recording(), self.cautions),
+        )
+        return [self.view(names.index(row.recording)) for row in ranked[:VIEWS]]
+
     def summary(self) -> dict[str, Any]:
-        counts = np.bincount(self.peaks.recording, minlength=len(self.recordings)).tolist()
+        counts = np.bincount(self.peaks.recording, minlength=len(self.outlines)).tolist()
         before, after = self.backfit_gev()
         summary: dict[str, Any] = {
             "n_peaks": len(self.peaks),
@@ -216,8 +303,14 @@ class MicrostateResult(Result):
             "outlier_fraction": float(self.outliers.mean()),
             "names": list(self.names),
             "template_match": self.states.matches,
+            "artifact_maps": {
+                name: flaw.described
+                for name, flaw in zip(self.names, self.states.flaws, strict=True)
+                if flaw
+            },
+            "finding": self.finding(),
             "n_channels": len(self.channels),
-            "peaks_by_recording": {r.name: n for r, n in zip(self.recordings, counts, strict=True)},
+            "peaks_by_recording": {r.name: n for r, n in zip(self.outlines, counts, strict=True)},
             "pca_first_three": float(self.spread.explained[:3].sum()),
             "gev_before_smoothing": before,
             "gev_after_smoothing": after,
@@ -228,6 +321,7 @@ class MicrostateResult(Result):
         }
         if not self.fitted_to_template:
             summary["suggested_k"] = self.selection.suggested
+            summary["k_votes"] = self.selection.votes
             summary["best_k_silhouette"] = self.selection.by_silhouette
             summary["best_k_cv"] = self.selection.by_cv
         if self.recovery:
@@ -256,27 +350,37 @@ class MicrostateResult(Result):
         return pd.DataFrame(rows, columns=["clustering", "rand_index", "cophenetic_correlation"])
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        statistics = self.statistics
         tables = {
             "maps": self.maps_table(),
             "metrics": self.metrics,
-            "sequences": self.dynamics.sequences,
+            "sequences": self.dynamics.sequences.join(statistics.complexity),
             "transitions": self.dynamics.transitions,
             "segments": self.dynamics.segments,
             "silhouettes": self.silhouette_table(),
             "clusterings": self.clusterings_table(),
+            "reliability": statistics.reliability,
         }
+        if len(self.parts) > 1:
+            tables["own_maps"] = statistics.own_maps_table
+        if len(statistics.transitions):
+            tables["transition_tests"] = statistics.transitions
+        if self.design.terms:
+            tables |= {"effects": statistics.all_effects, "topographies": statistics.topographies}
         if len(self.comparison.tests):
             tables["comparisons"] = self.comparison.tests
         if not self.fitted_to_template:
             s = self.selection
             columns = {"k": s.ks, "silhouette": s.silhouette, "cv": s.cv, "gev": s.gev}
-            tables["selection"] = pd.DataFrame(columns)
+            tables["selection"] = pd.DataFrame(columns | dict(s.criteria))
         return tables
 
+    def main_tables(self) -> dict[str, str]:
+        return {"effects": "Tests of each measure", "topographies": "Tests of the maps' shapes"}
+
     def gfp_chart(self, index: int, start: float, length: float) -> Chart:
-        own = self.peaks.sample[self.peaks.recording == index]
-        fit = self.segmentations[index]
-        return peaks.gfp_trace(self.recordings[index], fit, own, self.names, start, length)
+        own, fit = self.outlines[index].peaks, self.segmentations[index]
+        return peaks.gfp_trace(self.signals[index], fit, own, self.names, start, length)
 
     def embedding_chart(self, kind: str, colouring: str, with_outliers: bool) -> Chart:
         groups = {
@@ -294,40 +398,48 @@ class MicrostateResult(Result):
         )
 
     def main_chart(self) -> Chart:
-        return maps.microstate_maps(self.states, self.recordings[0].channels)
+        return maps.microstate_maps(self.states, self.signals.channels)
 
     def charts(self) -> list[Chart]:
         s, found = self.settings, not self.fitted_to_template
         with_outliers = not s.drop_outliers
+        terms: list[Term | None] = [term for term in self.design.terms if not term.n_pairs]
         charts = [
             self.gfp_chart(0, 0.0, 5.0),
-            peaks.peak_counts(self.peaks, self.recordings),
             spread.principal_components(self.spread, s.outlier_p, s.seed),
             spread.distances(self.spread, s.outlier_p),
-            *([clusters.criteria(self.selection)] if found else []),
+            *(f(self.selection, self.k) for f in (clusters.votes, clusters.criteria) if found),
             self.main_chart(),
         ]
         if found and self.states.template_names:
             charts.append(maps.template_match(self.states, self.template))
+        if len(self.parts) > 1:
+            charts.append(maps.own_likeness(self.statistics.own_maps, self.states, self.part_names))
         charts += [
             clusters.silhouettes(self.profile(with_outliers), self.names, with_outliers),
             self.embedding_chart("PCA", "microstate", with_outliers),
             clusters.agreement(self.sample(), self.states, KMEANS, KMEDOIDS),
-            dynamics.durations(self.dynamics, self.recordings),
-            dynamics.transitions(self.dynamics),
-            *(dynamics.conditions(self.comparison, measure) for measure in MEASURES),
+            dynamics.durations(self.dynamics, min(one.sfreq for one in self.outlines)),
+            dynamics.transitions(self.dynamics, s.expected_transitions),
+            *(
+                effects.effect(self.statistics, measure, term)
+                for term in terms or [None]
+                for measure in MEASURES
+            ),
         ]
         if self.recovery:
-            charts.append(maps.planted_maps(self.recovery, self.recordings[0].channels))
+            charts.append(maps.planted_maps(self.recovery, self.signals.channels))
             charts.append(maps.state_confusion(self.recovery, self.names))
         return charts
 
     def methods_text(self) -> str:
         s = self.settings
+        left_out = [self.outlines[i].name for i in self.left_out]
         sentences = [
-            *on_peaks(s, self.recordings, self.outliers),
-            *on_maps(s, self.states, self.template, self._chosen, self.gev_peaks),
-            *on_dynamics(s),
-            *on_tests(s, self.comparison.tests),
+            *prose.on_peaks(s, self.outlines, len(self.channels), self.outliers),
+            *prose.on_maps(s, self.states, self.template, self._chosen, left_out),
+            f"The maps explained {self.gev_peaks:.1%} of the variance at the peaks.",
+            *prose.on_dynamics(s),
+            *prose.on_tests(s, self.design),
         ]
         return " ".join(sentences)

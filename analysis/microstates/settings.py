@@ -20,8 +20,19 @@ class MicrostateSettings(Settings):
         "n_restarts": 1000,
         "k_min": 2,
         "ignore_polarity": False,
-        "smoothing_ms": 0.0,
-        "min_segment_ms": 0.0,
+        "fit_to": "samples",
+        "balance": False,
+        "race_restarts": False,
+        "k_by": "silhouette",
+    }
+    added: ClassVar = {
+        "fit_to": "samples",
+        "clustering": "k-means",
+        "balance": False,
+        "race_restarts": False,
+        "k_by": "silhouette",
+        "expected_transitions": "quasi-independence",
+        "adjust_for_covariates": True,
     }
 
     k: int = setting(
@@ -41,8 +52,16 @@ class MicrostateSettings(Settings):
         bounds=(1, 5000),
         group=MAIN,
     )
+    fit_to: Literal["main peaks", "peaks", "samples"] = setting(
+        "main peaks",
+        "Fit the maps to",
+        "Main peaks gives durations that follow the brain's pace, and not the noise or the "
+        "sampling rate. Peaks is MICROSTATELAB's way. Samples labels each by itself, and needs "
+        "smoothing, such as 30 ms.",
+        group=MAIN,
+    )
     smoothing_ms: float = setting(
-        30.0,
+        0.0,
         "Smoothing",
         "Each sample leans towards the labels within this time either side.",
         unit="ms",
@@ -82,11 +101,36 @@ class MicrostateSettings(Settings):
         "maps, so that each subject counts the same.",
         group="Maps",
     )
+    clustering: Literal["k-means", "AAHC"] = setting(
+        "k-means",
+        "Clustering",
+        "AAHC dissolves the weakest cluster again and again. It needs no restarts, and takes at "
+        "most as many peaks as k-medoids.",
+        group="Maps",
+    )
+    balance: bool = setting(
+        True,
+        "Balance the recordings",
+        "Every peak weighs the same, however strong, and a recording that would have a map to "
+        "itself is left out of the clustering.",
+        group="Maps",
+    )
+    race_restarts: bool = setting(
+        True,
+        "Race the restarts",
+        "Restarts first run on a draw of the peaks, and only the best go on to all of them.",
+        group="Maps",
+    )
+    k_by: Literal["vote", "silhouette"] = setting(
+        "vote",
+        "Suggest k by",
+        "Vote takes the median of seven criteria's choices.",
+        group="Maps",
+    )
     k_min: int = setting(
-        3,
+        4,
         "Smallest k suggested",
-        "On real EEG, two maps tend to win the silhouette only because they split the field's two "
-        "main axes.",
+        "On real EEG, two or three maps tend to win only because they split the field's main axes.",
         bounds=(2, MOST_MAPS),
         group="Maps",
     )
@@ -114,7 +158,7 @@ class MicrostateSettings(Settings):
         group="Back-fitting",
     )
     min_segment_ms: float = setting(
-        20.0,
+        0.0,
         "Shortest segment",
         "A shorter segment goes to the neighbours that fit it best.",
         unit="ms",
@@ -138,6 +182,19 @@ class MicrostateSettings(Settings):
         "Annotations as conditions",
         "Compare the spans with these names within each file, in place of the files' conditions. "
         "A marker of no length lasts until the next of them.",
+        group="Conditions",
+    )
+    adjust_for_covariates: bool = setting(
+        True,
+        "Allow for covariates",
+        "Groups and each covariate are tested with the other covariates held fixed.",
+        group="Conditions",
+    )
+    expected_transitions: Literal["quasi-independence", "MICROSTATELAB"] = setting(
+        "quasi-independence",
+        "Expected transitions",
+        "Quasi-independence keeps how often each map is left and entered. MICROSTATELAB's model "
+        "uses each map's share of the segments, and expects too few entries into a frequent map.",
         group="Conditions",
     )
     n_permutations: int = setting(

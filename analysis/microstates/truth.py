@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
-from analysis.core.cache import step
 from analysis.core.recording import Channel, Recording
+from analysis.io.sources import Readable, step_in_memory
 from analysis.measures.scores import confusion
 from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
 from analysis.microstates.steps.naming import States, name_maps, pair_up
-from analysis.microstates.steps.templates import built_in
 from analysis.microstates.steps.topography import correlations, mean_map, normalised
 
 
@@ -23,9 +22,9 @@ class Recovery:
     accuracy: float
 
 
-@step
+@step_in_memory
 def score_recovery(
-    recordings: Sequence[Recording],
+    recordings: tuple[Readable, ...],
     channels: Sequence[Channel],
     maps: Array,
     segmentations: Sequence[Segmentation],
@@ -33,6 +32,8 @@ def score_recovery(
     """None unless every recording has planted microstates."""
     own, true, found = [], [], []
     for recording, segmentation in zip(recordings, segmentations, strict=True):
+        if not isinstance(recording, Recording):
+            return None
         truth = recording.truth
         if not truth or truth.maps is None or truth.states is None:
             return None
@@ -42,7 +43,7 @@ def score_recovery(
     if len({len(one) for one in own}) > 1:
         return None
     means = normalised(np.array([mean_map(one, True) for one in np.stack(own, axis=1)]))
-    planted = name_maps(means, built_in(channels))
+    planted = name_maps(means, channels, None)
     labels, k = np.concatenate(found), len(maps)
     rank = pair_up(means, planted.maps)[1]
     labels = np.where(labels == UNLABELLED, k, labels)

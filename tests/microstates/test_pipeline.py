@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis import UserError, edit, microstates, save_result
+from analysis import UserError, edit, microstates, read_recording, save_result
 from analysis.core.recording import Annotation, Channel
+from analysis.io import edf_bytes, open_recording
 from analysis.microstates import MicrostateSettings, read_template
 from analysis.simulate.microstates import simulate_study
 from benchmarks.microstates import rejections
@@ -77,7 +78,9 @@ def test_outliers_are_found_and_can_be_left_out(study):
     spike = np.zeros(study[0].data.shape)
     spike[3, 500::400] = 2000
     hit = [replace(study[0], data=study[0].data + spike), *study[1:]]
-    kept, dropped = (microstates.run(hit, FOUR.replace(drop_outliers=x)) for x in (False, True))
+    kept, dropped = (
+        microstates.run(hit, FOUR.replace(drop_outliers=x, balance=False)) for x in (False, True)
+    )
     on_spike = (kept.peaks.recording == 0) & np.isin(kept.peaks.sample, np.flatnonzero(spike[3]))
     assert on_spike.sum() == 6 and kept.outliers[on_spike].all()
     assert len(dropped.used) == len(kept.used) - kept.outliers.sum()
@@ -91,9 +94,31 @@ def test_saved_maps_serve_as_a_template(study, tmp_path):
     assert again.names == result.names and all(map(np.array_equal, again.labels, result.labels))
 
 
+def test_files_read_one_at_a_time_give_the_same_result(study, tmp_path):
+    paths = [tmp_path / f"{one.name}.edf" for one in study]
+    for path, one in zip(paths, study, strict=True):
+        path.write_bytes(edf_bytes(one))
+    whole, streamed = (
+        microstates.run(list(map(f, paths)), FOUR) for f in (read_recording, open_recording)
+    )
+    assert whole.metrics.equals(streamed.metrics) and len(streamed.recordings) == len(study)
+
+
+def test_the_criteria_agree_on_the_planted_number(study):
+    result = microstates.run(study, FOUR.replace(k=0, k_min=2, k_max=8))
+    assert result.k == 4 and len(result.selection.votes) == 7
+    assert "4 was chosen" in result.methods_text()
+
+
+def test_settings_of_the_first_release_keep_its_analysis():
+    named = {x: spec.default for x, spec in FOUR.specs().items() if x not in FOUR.added}
+    old = MicrostateSettings(**named)
+    assert (old.fit_to, old.k_by, old.balance) == ("samples", "silhouette", False)
+
+
 def test_a_late_setting_repeats_no_early_step(study, steps):
     microstates.run(study, FOUR)
     before = dict(steps)
     microstates.run(study, FOUR.replace(smoothing_ms=10))
     repeated = {name.rsplit(".")[-1] for name in steps if steps[name] != before[name]}
-    assert repeated == {"_run", "back_fit", "measure", "compare", "score_recovery"}
+    assert repeated == {"_run", "back_fit", "measure", "score_recovery"}

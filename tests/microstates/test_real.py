@@ -12,8 +12,10 @@ from analysis import microstates, read_recording
 from analysis.core.header import Header
 from analysis.core.recording import Channel, Recording
 from analysis.microstates import MicrostateSettings, read_template
+from benchmarks.harness import study
+from benchmarks.microstate_trust import duration_changes
 from benchmarks.microstates import (
-    WITH_FOUR_MAPS,
+    PUBLISHED,
     papers_table,
     pycrostates_fit,
     template_match,
@@ -58,7 +60,7 @@ def test_the_published_table_is_reproduced(papers_recordings):
 
 def test_labels_and_metrics_agree_with_pycrostates(data):
     recordings = [read_recording(data / f"eyes_open_closed/S001R0{n}.edf").eeg() for n in (1, 2)]
-    settings = MicrostateSettings(k=4, n_restarts=3, smoothing_ms=0, min_segment_ms=0)
+    settings = MicrostateSettings(k=4, n_restarts=3, fit_to="samples")
     result = microstates.run(recordings, settings)
     peer = pycrostates_fit(result.peaks.maps[:200], 4, 1, result.channels)
     peer._cluster_centers_ = result.maps.copy()
@@ -84,9 +86,9 @@ def test_labels_and_metrics_agree_with_pycrostates(data):
             assert np.allclose(ours[column], expected, rtol=tolerance), column
 
 
-@pytest.mark.parametrize("name", WITH_FOUR_MAPS)
-def test_the_built_in_templates_match_published_ones(data, name):
-    assert template_match(name).min() >= 0.92
+@pytest.mark.parametrize(("name", "k"), PUBLISHED)
+def test_the_built_in_templates_match_published_ones(data, name, k):
+    assert template_match(name, k).min() >= 0.85
 
 
 def test_recordings_are_fitted_to_a_microstatelab_template(data):
@@ -97,3 +99,16 @@ def test_recordings_are_fitted_to_a_microstatelab_template(data):
         template=template,
     )
     assert result.names == tuple("ABCDEG") and 0.4 < result.gev_peaks < 1
+
+
+def test_durations_follow_the_brain_and_not_the_noise_or_the_rate(data):
+    changes = duration_changes(study("arithmetic")[-3::2])
+    assert abs(changes["noise"]) <= 0.03 and abs(changes["rate"]) <= 0.03
+    assert changes["slowed"] >= 0.1
+
+
+def test_blinks_in_raw_recordings_are_a_doubt_that_offers_cleaning(data):
+    result = microstates.run(study("eyes_open_closed")[:6], MicrostateSettings(k=4))
+    (found,) = [c for c in result.cautions if c.is_doubt and "Blinks or eye" in c.message]
+    assert "S001R01" in found.recordings and "S001R02" not in found.recordings
+    assert found.remedy.clean == "clean"

@@ -22,10 +22,11 @@ from analysis.microstates.steps.alternatives import (
     rand_index,
 )
 from analysis.microstates.steps.naming import States
-from analysis.microstates.steps.number_of_maps import Profile, Selection
+from analysis.microstates.steps.number_of_maps import CRITERIA, CV, SILHOUETTE, Profile, Selection
 
 COLOURINGS = ("microstate", "subject", "condition")
 PROFILE_POINTS = 200  # of one cluster's outline
+IN_USE = {"color": GREY, "dash": "dot"}
 
 
 def _which(with_outliers: bool) -> str:
@@ -33,28 +34,57 @@ def _which(with_outliers: bool) -> str:
 
 
 @step
-def criteria(s: Selection) -> Chart:
-    """A click carries k."""
+def criteria(s: Selection, k: int) -> Chart:
+    """`k` is the one in use. A click carries another."""
     curves = {
-        "Mean silhouette": (s.silhouette, s.by_silhouette),
-        "CV criterion (µV²)": (s.cv, s.by_cv),
-        "GEV at the peaks": (s.gev, None),
+        "Mean silhouette": s.silhouette,
+        "CV criterion (µV²)": s.cv,
+        "GEV at the peaks": s.gev,
     }
+    best = s.best(SILHOUETTE, s.smallest), s.best(CV, s.smallest), None
     star = {"symbol": "star", "size": 20, "color": ORANGE}
     columns = [
         [
             {"x": s.ks, "y": y, "mode": "lines+markers", "customdata": s.ks.tolist()}
             | {"line": {"color": BLUE}, "marker": {"size": 9}}
             | {"hovertemplate": "k = %{x}: %{y:.3f}<extra></extra>"},
-            {"x": s.ks[s.ks == best], "y": y[s.ks == best], "mode": "markers", "marker": star}
+            {"x": s.ks[s.ks == at], "y": y[s.ks == at], "mode": "markers", "marker": star}
             | {"hoverinfo": "skip"},
         ]
-        for y, best in curves.values()
+        for y, at in zip(curves.values(), best, strict=True)
     ]
     drawing = panels(columns, [("Number of maps, k", y) for y in curves], showlegend=False)
-    drawing.update_xaxes(dtick=1)
-    caption = f"Stars mark the highest silhouette and the lowest CV. Suggested: k = {s.suggested}. "
-    return Chart("How many maps?", drawing, caption + s.reason)
+    drawing.update_xaxes(dtick=1).add_vline(k, line=IN_USE)
+    caption = f"Stars mark the best from k = {s.smallest} up. The dotted line is the k in use, {k}."
+    return Chart("Silhouette, CV and GEV", drawing, caption, "Click a point to use that k.")
+
+
+@step
+def votes(s: Selection, k: int) -> Chart:
+    """A row for each criterion, with a dot for each k that is larger where it is better."""
+    data = []
+    for row, (name, (title, higher)) in enumerate(CRITERIA.items()):
+        known = np.isfinite(s.criteria[name])
+        ks, values = s.ks[known], s.criteria[name][known]
+        chosen, rank = ks == s.votes.get(name), (values if higher else -values).argsort().argsort()
+        marker = {
+            "size": np.where(chosen, 22, 5 + 9 * rank / max(len(ks) - 1, 1)),
+            "symbol": np.where(chosen, "star", "circle"),
+            "color": np.where(chosen, ORANGE, np.where(ks < s.smallest, faded(GREY, 0.5), BLUE)),
+            "opacity": 1,
+            "line": {"width": 0},
+        }
+        data.append(
+            {"x": ks, "y": np.full(len(ks), row), "mode": "markers", "marker": marker}
+            | {"customdata": ks.tolist(), "text": [f"{title}: {x:.3g}" for x in values]}
+            | {"hovertemplate": "k = %{x}. %{text}<extra></extra>"}
+        )
+    rows = named_ticks([title.split(" (")[0] for title, _ in CRITERIA.values()])
+    axes = {"xaxis": {"dtick": 1}, "yaxis": rows | {"autorange": "reversed"}}
+    drawing = figure(data, "Number of maps, k", "Criterion", 300, showlegend=False, **axes)
+    drawing.add_vline(k, line=IN_USE, annotation_text="in use", annotation_position="top")
+    caption = f"Each star is a vote; larger dots rank higher. Suggested: k = {s.suggested}. "
+    return Chart("How many maps?", drawing, caption + s.reason, "Click a dot to use that k.")
 
 
 @step

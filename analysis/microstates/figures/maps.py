@@ -9,10 +9,12 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.recording import Channel
 from analysis.core.result import Chart
+from analysis.core.text import plotly_text
 from analysis.figures import confusion_matrix, heat_map, scalp_maps
-from analysis.figures.style import colours
+from analysis.figures.style import GREY, colours, faded, figure, named_ticks
 from analysis.microstates.steps.naming import States
 from analysis.microstates.steps.peaks import Peaks
+from analysis.microstates.steps.statistics.own_maps import OwnMaps
 from analysis.microstates.steps.templates import Template
 from analysis.microstates.steps.topography import mean_map
 from analysis.microstates.truth import Recovery
@@ -42,7 +44,8 @@ def heads(
 def microstate_maps(states: States, channels: Sequence[Channel]) -> Chart:
     names, k = states.names, len(states.names)
     columns = k if k <= 6 else -(-k // (2 if k <= 12 else 3))
-    drawing = heads(states.maps, channels, names, tinted_as=names, columns=columns, size=230)
+    titles = [f"{n}: {flaw}" if flaw else n for n, flaw in zip(names, states.flaws, strict=True)]
+    drawing = heads(states.maps, channels, titles, tinted_as=names, columns=columns, size=230)
     caption = "Red and blue are opposite signs. A microstate is the pattern, or its negative."
     return Chart("Microstate maps", drawing, caption)
 
@@ -67,7 +70,7 @@ def template_match(states: States, template: Template | None) -> Chart:
     )
     caption = "Spatial correlation |r|. A tick marks the template that gave a map its name."
     if len(states.matches) < len(states.names):
-        caption += " A map with no tick just takes the next free letter."
+        caption += " An artifact or a weak match gets a number, and no letter."
     return Chart("Match to the templates", drawing, caption)
 
 
@@ -86,6 +89,39 @@ def subject_maps(peaks: Peaks, channels: Sequence[Channel], unsigned: bool) -> C
     if len(means) > len(names):
         caption += f" The first {len(names)} of {len(means)} subjects."
     return Chart("Each subject's mean map", drawing, caption)
+
+
+def own_maps(
+    own: OwnMaps, states: States, channels: Sequence[Channel], part: int, name: str
+) -> Chart:
+    """The group's maps, above one recording's."""
+    titles = [f"{n}: r = {r:.2f}" for n, r in zip(states.names, own.likeness[part], strict=True)]
+    maps, k = np.vstack([states.maps, np.nan_to_num(own.maps[part])]), len(states.names)
+    drawing = heads(maps, channels, [*states.names, *titles], columns=k, size=150)
+    caption = f"Above, the group's maps. Below, those of {name} alone"
+    if np.isnan(own.maps[part]).any():
+        caption += ", which has too few peaks for any"
+    elif own.outliers[part]:
+        caption += f", an outlier: it {own.outliers[part]}"
+    return Chart("Its own maps", drawing, f"{caption}.")
+
+
+def own_likeness(own: OwnMaps, states: States, parts: Sequence[str]) -> Chart:
+    """A click carries the part."""
+    places = np.arange(len(parts))
+    data = [
+        {"x": places, "y": own.likeness[:, i], "mode": "markers", "name": plotly_text(name)}
+        | {"marker": {"color": colour, "size": 9}, "customdata": places.tolist()}
+        | {"text": list(map(plotly_text, parts)), "hovertemplate": "%{text}: %{y:.2f}"}
+        for i, (name, colour) in enumerate(colours(states.names).items())
+    ]
+    every = -(-len(parts) // 40)
+    ticks = named_ticks(parts[::every], range(0, len(parts), every))
+    drawing = figure(data, "Recording", "r with the group's map", 340, xaxis=ticks)
+    for place in np.flatnonzero([bool(reason) for reason in own.outliers]):
+        drawing.add_vrect(place - 0.45, place + 0.45, fillcolor=faded(GREY, 0.25), line_width=0)
+    caption = "How like the group's maps each recording's own are. Outliers are shaded."
+    return Chart("Each recording's own maps", drawing, caption, "Click a dot to see those maps.")
 
 
 def planted_maps(recovery: Recovery, channels: Sequence[Channel]) -> Chart:

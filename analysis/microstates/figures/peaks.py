@@ -9,13 +9,13 @@ from analysis.core.cache import step
 from analysis.core.recording import Recording
 from analysis.core.result import Chart
 from analysis.core.text import plotly_text
-from analysis.figures import traces
+from analysis.figures.browser import Curve, Signals
 from analysis.figures.signals import POINTS_A_TRACE, min_max, span_marks, window
-from analysis.figures.style import BLUE, GREY, colours, faded, figure, named_ticks
+from analysis.figures.style import GREY, colours, faded, figure
 from analysis.microstates.figures.maps import heads
 from analysis.microstates.steps.backfit import Segmentation
 from analysis.microstates.steps.naming import States
-from analysis.microstates.steps.peaks import Peaks, gfp
+from analysis.microstates.steps.peaks import gfp
 
 MOST_COLOURED_SAMPLES = 6000
 MOST_MARKERS = 2000
@@ -30,7 +30,7 @@ def gfp_trace(
     start: float,
     length: float,
 ) -> Chart:
-    """`peaks` are samples of this recording. A click carries the sample."""
+    """`peaks` are samples of this recording."""
     view, sfreq = window(recording, start, length), recording.sfreq
     power, labels = gfp(recording.data[:, view]), fit.labels[view]
     start, coloured = view.start / sfreq, len(power) <= MOST_COLOURED_SAMPLES
@@ -51,8 +51,7 @@ def gfp_trace(
             )
         data.append(
             {"x": start + own / sfreq, "y": power[own].astype(np.float32), "mode": "markers"}
-            | {"customdata": (own + view.start).tolist(), "name": plotly_text(name)}
-            | {"marker": {"color": colour, "size": 9}, "unselected": {"marker": {"opacity": 1}}}
+            | {"marker": {"color": colour, "size": 9}, "name": plotly_text(name)}
             | {"hovertemplate": "%{x:.3f} s, %{y:.1f} µV"}
         )
     stop = view.stop / sfreq
@@ -65,7 +64,7 @@ def gfp_trace(
         yaxis={"rangemode": "tozero"},
         **span_marks(recording.bad_spans, start, stop),
     )
-    caption = "Each dot is a peak, in the colour of its microstate. Click one for its scalp map."
+    caption = "Each dot is a peak, in the colour of its microstate."
     if len(peaks) == MOST_MARKERS:
         caption += f" Only the {MOST_MARKERS:,} highest are marked."
     return Chart("Global field power", drawing, caption)
@@ -80,34 +79,7 @@ def instant_map(recording: Recording, states: States, sample: int) -> Chart:
     return Chart("The field at that instant", drawing, caption)
 
 
-@step
-def channel_traces(recording: Recording, start: float, length: float) -> Chart:
-    view = window(recording, start, length)
-    drawing = traces(
-        {"EEG": recording.data[:, view]},
-        recording.names,
-        recording.sfreq,
-        view.start / recording.sfreq,
-        spans=recording.bad_spans,
-    )
-    caption = "The same stretch as it is analysed. GFP is the spread across these rows."
-    return Chart("Channels", drawing, caption)
-
-
-@step
-def peak_counts(peaks: Peaks, recordings: Sequence[Recording]) -> Chart:
-    names = [recording.name for recording in recordings]
-    counts = np.bincount(peaks.recording, minlength=len(names))
-    bars = {
-        "type": "bar",
-        "y": counts,
-        "marker": {"color": BLUE},
-        "hoverinfo": "text",
-        "hovertext": [plotly_text(f"{a}: {n}") for a, n in zip(names, counts, strict=True)],
-        "text": counts.tolist() if len(names) <= 24 else None,
-    }
-    every = -(-len(names) // 40)
-    ticks = named_ticks(names[::every], range(0, len(names), every))
-    drawing = figure([bars], "Recording", "GFP peaks", 340, xaxis=ticks, margin={"t": 10})
-    caption = "A recording with many more peaks than the rest weighs more in pooled maps."
-    return Chart("Peaks by recording", drawing, caption)
+def view(recording: Recording, fit: Segmentation, names: Sequence[str]) -> Signals:
+    power = Curve("GFP", gfp(recording.data), recording.sfreq, 0, "µV", None, fit.labels, names)
+    caption = "The EEG as analysed, under its global field power in the microstates' colours."
+    return Signals(recording, curve=power, length=2, scalp=True, caption=caption)

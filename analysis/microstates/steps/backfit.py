@@ -11,6 +11,7 @@ from numba import njit
 from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.recording import Recording
+from analysis.microstates.steps.peak_fit import all_peaks, main_peaks, spread_over_samples
 
 UNLABELLED = -1
 MAX_SWEEPS = 100
@@ -23,6 +24,7 @@ class Smoothing(NamedTuple):
     strength: float = 1.0
     min_segment_ms: float = 0.0
     min_correlation: float = 0.0
+    fit_to: str = "samples"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Segmentation:
     labels: Array  # (samples,) rows of the maps; UNLABELLED in bad spans and below the floor
     power: Array  # (samples,) sum of squares over the channels
     explained: Array  # (samples,) the part of it that the label's map explains
-    best: Array  # (samples,) the same before smoothing
+    best: Array  # (samples,) the same for the map that fits the sample best
 
 
 @step
@@ -40,7 +42,12 @@ def back_fit(recording: Recording, maps: Array, smoothing: Smoothing) -> Segment
     power = np.einsum("cs,cs->s", recording.data, recording.data)
     best, good = fit.max(axis=1), ~recording.bad_mask
     labelled = good & (power > 0) & (best >= smoothing.min_correlation**2 * power)
-    labels = np.where(labelled, fit.argmax(axis=1), UNLABELLED)
+    labels, guide = fit.argmax(axis=1), fit
+    if smoothing.fit_to != "samples":
+        label_peaks = main_peaks if smoothing.fit_to == "main peaks" else all_peaks
+        nearest, labels = spread_over_samples(recording, label_peaks(recording, maps))
+        labelled, guide = labelled[nearest] & (nearest >= 0), fit[nearest]
+    labels = np.where(labelled, labels, UNLABELLED)
 
     reach = smoothing.reach_ms * recording.sfreq / 1000
     shortest = math.ceil(smoothing.min_segment_ms * recording.sfreq / 1000 - 1e-9)
@@ -49,10 +56,11 @@ def back_fit(recording: Recording, maps: Array, smoothing: Smoothing) -> Segment
     for start, stop in recording.good_spans:
         if reach and residual > 0:
             pull = 2 * residual * smoothing.strength * _window(reach)
-            _smooth(labels[start:stop], fit[start:stop], pull)
+            _smooth(labels[start:stop], guide[start:stop], pull)
         if shortest > 1:
-            _absorb_short(labels[start:stop], fit[start:stop], shortest)
-    labelled = labels != UNLABELLED
+            _absorb_short(labels[start:stop], guide[start:stop], shortest)
+    labelled = (labels != UNLABELLED) & (power > 0)
+    labels[~labelled] = UNLABELLED
     explained = fit[np.arange(len(labels)), labels]
     return Segmentation(labels, power, explained * labelled, best * labelled)
 

@@ -10,8 +10,10 @@ from analysis.core.arrays import Array, runs
 from analysis.core.cache import step
 from analysis.core.cautions import Caution, note
 from analysis.core.errors import UserError
-from analysis.core.recording import Annotation, Recording
+from analysis.core.recording import Annotation
 from analysis.core.text import listing
+from analysis.microstates.steps.outline import Outline
+from analysis.microstates.steps.peaks import Peaks
 
 NO_CONDITION = "none"
 
@@ -23,24 +25,34 @@ class Part:
     inside: Array  # (samples,) True where it is good signal of this condition
     spans: tuple[tuple[int, int], ...]  # the same as unbroken stretches
 
+    def peaks(self, peaks: Peaks) -> Array:
+        """Its rows of the study's peaks, which are in order of recording."""
+        own = np.arange(*np.searchsorted(peaks.recording, (self.recording, self.recording + 1)))
+        return own[self.inside[peaks.sample[own]]]
 
-def _marks(recording: Recording) -> list[Annotation]:
-    return sorted(a for a in (*recording.annotations, *(recording.labels or ())) if not a.is_bad)
+    def only(self, start: int, stop: int) -> "Part":
+        """What lies between these samples."""
+        inside = np.zeros_like(self.inside)
+        inside[start:stop] = self.inside[start:stop]
+        spans = tuple(
+            (max(a, start), min(b, stop)) for a, b in self.spans if a < stop and b > start
+        )
+        return Part(self.recording, self.condition, inside, spans)
 
 
-def annotation_names(recordings: Sequence[Recording]) -> list[str]:
+def annotation_names(recordings: Sequence[Outline]) -> list[str]:
     """The annotations that could serve as conditions."""
-    return sorted({mark.description for recording in recordings for mark in _marks(recording)})
+    return sorted({mark.description for recording in recordings for mark in recording.marks})
 
 
 @step
 def split(
-    recordings: Sequence[Recording], annotations: tuple[str, ...]
+    recordings: Sequence[Outline], annotations: tuple[str, ...]
 ) -> tuple[tuple[Part, ...], tuple[Caution, ...]]:
     """The parts, and notes. Time that two conditions claim belongs to neither."""
     if not annotations:
         whole = (
-            Part(i, r.condition or NO_CONDITION, ~r.bad_mask, tuple(r.good_spans))
+            Part(i, r.condition or NO_CONDITION, r.good, r.good_spans)
             for i, r in enumerate(recordings)
         )
         return tuple(whole), ()
@@ -59,7 +71,7 @@ def split(
         overlapping += [recording.name] * bool(disputed.any())
         before = len(parts)
         for name, mask in masks.items():
-            if (inside := mask & ~disputed & ~recording.bad_mask).any():
+            if (inside := mask & ~disputed & recording.good).any():
                 spans = [a + run for a, b in recording.good_spans for run in runs(inside[a:b])]
                 parts.append(Part(i, name, inside, tuple((int(a), int(b)) for a, b in spans)))
         without += [recording.name] * (len(parts) == before)
@@ -75,13 +87,19 @@ def split(
     return tuple(parts), tuple(note(text, *names) for text, names in notes.items() if names)
 
 
-def _masks(recording: Recording, names: Sequence[str]) -> dict[str, Array]:
-    marks = [mark for mark in dict.fromkeys(_marks(recording)) if mark.description in names]
+def _masks(recording: Outline, names: Sequence[str]) -> dict[str, Array]:
+    marks = [mark for mark in dict.fromkeys(recording.marks) if mark.description in names]
     spans = [
         # Some formats give a bare marker the length of one sample.
         mark
         if mark.duration * recording.sfreq > 1.5
         else mark._replace(duration=after.onset - mark.onset)
-        for mark, after in pairwise([*marks, Annotation(recording.duration, 0, "")])
+        for mark, after in pairwise(
+            [*marks, Annotation(len(recording.good) / recording.sfreq, 0, "")]
+        )
     ]
-    return {name: recording.mask(s for s in spans if s.description == name) for name in names}
+    masks = {name: np.zeros(len(recording.good), dtype=bool) for name in names}
+    for span in spans:
+        start, stop = (max(round(t * recording.sfreq), 0) for t in (span.onset, span.end))
+        masks[span.description][start:stop] = True
+    return masks

@@ -1,20 +1,22 @@
 """Segments, and the metrics, transitions and entropy of their sequence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import entr
+from scipy.special import chdtrc, rel_entr
 
 from analysis.core.arrays import Array
 from analysis.core.cache import step
-from analysis.core.recording import Recording
 from analysis.measures.scores import confusion
+from analysis.measures.sequences import entropy
 from analysis.microstates.steps.backfit import UNLABELLED, Segmentation
 from analysis.microstates.steps.conditions import Part
 from analysis.microstates.steps.naming import States
+from analysis.microstates.steps.outline import Outline
 from analysis.microstates.steps.peaks import Peaks
 
 # Columns that conditions are compared on → their names in figures.
@@ -29,6 +31,9 @@ SEQUENCE_MEASURES = {
     "entropy_bits": "Entropy of the labels (bits)",
     "transition_entropy_bits": "Entropy of the next map (bits)",
 }
+
+MEAN_GFP = {"mean_gfp_uv": "Mean GFP (µV)"}
+ALL_MAPS = "all"  # in place of a map, for a measure of the whole sequence
 
 Columns = dict[str, Array | float | str]
 
@@ -53,6 +58,17 @@ class Dynamics:
     @property
     def names(self) -> list[str]:
         return list(self.metrics["map"].unique())
+
+    def wide(self, measures: Iterable[str]) -> pd.DataFrame:
+        """(parts) × (measure, map)."""
+        columns: dict[tuple[str, str], Array] = {}
+        for name in measures:
+            if name in self.metrics:
+                by_map = self.metrics[name].to_numpy().reshape(len(self.sequences), -1).T
+                columns |= dict(zip(product([name], self.names), by_map, strict=True))
+            else:
+                columns[name, ALL_MAPS] = self.sequences[name].to_numpy()
+        return pd.DataFrame(columns).rename_axis(columns=["measure", "map"])
 
 
 def find_segments(labels: Array, spans: Sequence[tuple[int, int]]) -> Segments:
@@ -88,9 +104,23 @@ def expected_transitions(observed: Array) -> Array:
     return expected
 
 
-def entropy(counts: Array) -> float:
-    """Shannon's, in bits."""
-    return float(entr(_over(counts, counts.sum())).sum() / np.log(2))
+def expected_by_occurrence(n_segments: Array) -> Array:
+    """MICROSTATELAB's shares, P(X) P(Y) / (1 − P(X)), from each map's share of the segments.
+
+    It expects too few entries into a frequent map, and so finds them preferred in a random order.
+    """
+    shares = _over(n_segments, n_segments.sum())
+    return _over(np.outer(shares, shares), 1 - shares[:, None]) * (1 - np.eye(len(shares)))
+
+
+def order_p(observed: Array) -> float:
+    """That one recording's transitions differ from quasi-independence, by the G-test."""
+    k = np.count_nonzero(observed.sum(axis=0) + observed.sum(axis=1))
+    if (freedom := k * k - 3 * k + 1) < 1:
+        return np.nan
+    return float(
+        chdtrc(freedom, max(2 * rel_entr(observed, expected_transitions(observed)).sum(), 0))
+    )
 
 
 def _over(part: Array | float, whole: Array | float) -> Array:
@@ -100,21 +130,22 @@ def _over(part: Array | float, whole: Array | float) -> Array:
 
 @step
 def measure(
-    recordings: Sequence[Recording],
+    outlines: Sequence[Outline],
     segmentations: Sequence[Segmentation],
     parts: Sequence[Part],
     states: States,
     peaks: Peaks,
+    model: str,
 ) -> Dynamics:
+    """`model` is that of the expected transitions."""
     tables: list[list[Columns]] = [[], [], [], []]
+    at_peaks = np.abs(peaks.maps @ states.maps.T).argmax(axis=1)
     for part in parts:
-        recording = recordings[part.recording]
-        own = peaks.only(peaks.recording == part.recording)
-        at_peaks = np.abs(own.maps[part.inside[own.sample]] @ states.maps.T).argmax(axis=1)
-        who: Columns = {"recording": recording.name, "subject": recording.subject}
-        found = _describe(segmentations[part.recording], part, recording.sfreq, states, at_peaks)
+        one, fit = outlines[part.recording], segmentations[part.recording]
+        who: Columns = {"recording": one.name, "subject": one.subject, "condition": part.condition}
+        found = _describe(fit, part, one.sfreq, states, at_peaks[part.peaks(peaks)], model)
         for table, columns in zip(tables, found, strict=True):
-            table.append(who | {"condition": part.condition} | columns)
+            table.append(who | columns)
     return Dynamics(*map(_stack, tables))
 
 
@@ -126,7 +157,7 @@ def _stack(blocks: list[Columns]) -> pd.DataFrame:
 
 
 def _describe(
-    fit: Segmentation, part: Part, sfreq: float, states: States, at_peaks: Array
+    fit: Segmentation, part: Part, sfreq: float, states: States, at_peaks: Array, model: str
 ) -> tuple[Columns, ...]:
     names, k = np.array(states.names), len(states.names)
     segments = find_segments(fit.labels, part.spans)
@@ -136,6 +167,7 @@ def _describe(
     samples, n_segments = (np.bincount(x, minlength=k) for x in (labels, segments.state))
     whole, durations = segments.state[segments.complete], 1000 * segments.length / sfreq
     correlation = np.sqrt(explained / fit.power[chosen])
+    gfp = np.sqrt(fit.power[chosen] / states.maps.shape[1])
     metrics: Columns = {
         "map": names,
         "gev": _over(np.bincount(labels, explained, k), power),
@@ -147,6 +179,7 @@ def _describe(
         "mean_correlation": _over(np.bincount(labels, correlation, k), samples),
         "peak_share": _over(np.bincount(at_peaks, minlength=k), len(at_peaks)),
         "n_segments": n_segments,
+        "mean_gfp_uv": _over(np.bincount(labels, gfp, k), samples),
     }
     observed = count_transitions(segments, k)
     sequence: Columns = {
@@ -157,14 +190,20 @@ def _describe(
         "unlabelled": 1 - _over(len(labels), part.inside.sum()),
         "entropy_bits": entropy(samples),
         "transition_entropy_bits": entropy(observed) - entropy(observed.sum(axis=1)),
+        "mean_duration_ms": _over(durations[segments.complete].sum(), len(whole)),
+        "transitions_p": order_p(observed),
     }
+    if model == "MICROSTATELAB":
+        expected = expected_by_occurrence(n_segments)
+    else:
+        expected = _over(expected_transitions(observed), observed.sum())
     source, target = np.nonzero(1 - np.eye(k))
     transitions: Columns = {
         "from_map": names[source],
         "to_map": names[target],
         "count": observed[source, target],
         "observed": _over(observed, observed.sum())[source, target],
-        "expected": _over(expected_transitions(observed), observed.sum())[source, target],
+        "expected": expected[source, target],
     }
     listed: Columns = {
         "map": names[segments.state],

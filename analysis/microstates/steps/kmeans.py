@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
 from analysis.core.threads import thread_map
-from analysis.microstates.steps.topography import TILE, checked, normalised, tiled
+from analysis.microstates.steps.topography import TILE, checked, normalised
 
-MAX_ITERATIONS = 300
+ITERATIONS = 300  # at most
 TOLERANCE = 1e-6  # a restart ends when its residual falls by less than this share
 SHIFT = 0.45  # of the power step, which lengthens it; from 0.5 on it could overshoot for ever
 RESTARTS_A_TASK = 2
+HEATS = ((2048, 1e-4, 3), (16384, 2e-5, 1))  # samples drawn, tolerance, restarts that go on
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,32 +32,51 @@ def modified_kmeans(maps: ArrayLike, k: int, n_restarts: int = 100, seed: int = 
     Samples are average-referenced first. The best of `n_restarts` is returned, with its maps in
     order of explained variance. Units, channel order and the number of threads do not matter.
     """
-    samples = checked(maps)
     for name, value, least in (("k", k, 1), ("n_restarts", n_restarts, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise UserError(f"{name} must be a whole number of at least {least}; got {value!r}.")
+    return search(checked(maps), k, n_restarts, seed)
+
+
+def search(samples: Array, k: int, n_restarts: int, seed: int, quick: bool = True) -> Clustering:
+    """`modified_kmeans` on samples that are average-referenced already.
+
+    If `quick`, the restarts race on a draw of the samples, and only the best go on to more.
+    """
     power = np.einsum("sc,sc->s", samples, samples)
     if (usable := np.count_nonzero(power)) < k:
         raise UserError(
             f"k={k} needs at least {k} maps that are not flat, and there are {usable}. "
             "Lower k or give more samples."
         )
-
     # One order and one scale, so that float32 rounds the same way for the same data.
     order = np.argsort(np.einsum("sc,sc->c", samples, samples), kind="stable")
-    scaled = samples[:, order] / np.sqrt(power.sum())
-    padding = ((0, 0), (0, k % 2), (0, -len(order) % 4))
-    tiles = tiled(np.pad(scaled, padding[::2]))
     rng, candidates = np.random.default_rng(seed), np.flatnonzero(power)
     picks = np.array([rng.choice(candidates, k, replace=False) for _ in range(n_restarts)])
-    starts = np.pad(normalised(scaled[picks]), padding).astype(np.float32)
+    padding = ((0, 0), (0, k % 2), (0, -len(order) % 4))
+    starts = np.pad(normalised(samples[picks][..., order]), padding).astype(np.float32)
+
+    every = _tiles(samples, np.arange(len(samples)), np.full(len(power), power.sum()), order)
+    for size, tolerance, kept in HEATS if quick else ():
+        tiles = every
+        if size < usable:
+            # Drawn by power and scaled alike, so that the draw's GEV estimates that of all.
+            marks = (np.arange(size) + rng.random()) * power.sum() / size
+            rows = np.searchsorted(power.cumsum(), marks).clip(max=candidates[-1])
+            tiles = _tiles(samples, rows, size * power[rows], order)
+        starts = _race(tiles, starts, tolerance)[:kept]
+    best = _race(every, starts, TOLERANCE)[0, :k][:, np.argsort(order)]
+    return _polish(samples, power, normalised(best.astype(np.float64)), 1 if quick else ITERATIONS)
+
+
+def _race(tiles: Array, starts: Array, tolerance: float) -> Array:
+    """The (restarts, k, channels) starts after their descent, the best first."""
 
     def descend(first: int) -> list[float]:
-        return [_descend(tiles, start) for start in starts[first : first + RESTARTS_A_TASK]]
+        return [_descend(tiles, x, tolerance) for x in starts[first : first + RESTARTS_A_TASK]]
 
-    gevs = np.concatenate(thread_map(descend, range(0, n_restarts, RESTARTS_A_TASK)))
-    best = starts[gevs.argmax()][:k, np.argsort(order)]
-    return _polish(samples, power, normalised(best.astype(np.float64)))
+    gevs = np.concatenate(thread_map(descend, range(0, len(starts), RESTARTS_A_TASK)))
+    return starts[np.argsort(-gevs, kind="stable")]
 
 
 def assign(samples: Array, maps: Array) -> Clustering:
@@ -66,11 +86,11 @@ def assign(samples: Array, maps: Array) -> Clustering:
     return Clustering(maps, fit.argmax(axis=1), min(float(gev), 1.0))
 
 
-def _polish(samples: Array, power: Array, maps: Array) -> Clustering:
+def _polish(samples: Array, power: Array, maps: Array, rounds: int) -> Clustering:
     """Finish in float64 with exact eigenvectors, until no sample changes cluster."""
     labels = np.full(len(samples), -1)
     scatter = np.zeros((len(maps), maps.shape[1], maps.shape[1]))
-    for _ in range(MAX_ITERATIONS):
+    for _ in range(rounds):
         fit = (samples @ maps.T) ** 2
         old, labels = labels, fit.argmax(axis=1)
         if not len(moved := np.flatnonzero(old != labels)):
@@ -88,8 +108,19 @@ def _polish(samples: Array, power: Array, maps: Array) -> Clustering:
     return assign(samples, maps * np.sign(extremes))
 
 
+@njit(nogil=True, cache=True)
+def _tiles(samples: Array, rows: Array, divisors: Array, order: Array) -> Array:
+    """`tiled`, of these rows each over the root of its divisor, with the channels in `order`."""
+    tiles = np.zeros((-(-len(rows) // TILE), -(-len(order) // 4) * 4, TILE), dtype=np.float32)
+    for i, row in enumerate(rows):
+        scale, tile, sample = 1 / np.sqrt(divisors[i]), tiles[i // TILE], samples[row]
+        for c, channel in enumerate(order):
+            tile[c, i % TILE] = sample[channel] * scale
+    return tiles
+
+
 @njit(nogil=True, cache=True, fastmath=True)
-def _descend(tiles: Array, maps: Array) -> float:
+def _descend(tiles: Array, maps: Array, tolerance: float) -> float:
     """One restart, moving (k, channels) `maps` in place. The samples' squares sum to 1.
 
     Each pass assigns every sample and takes one power step towards each cluster's eigenvector.
@@ -100,7 +131,7 @@ def _descend(tiles: Array, maps: Array) -> float:
     activation, best = np.empty((k, TILE), dtype=np.float32), np.empty(TILE, dtype=np.float32)
     sums = np.empty((k, n_channels))
     gev = 0.0
-    for _ in range(MAX_ITERATIONS):
+    for _ in range(ITERATIONS):
         sums[:] = 0
         for i in range(len(tiles)):
             _activate(maps, tiles[i], activation)
@@ -124,7 +155,7 @@ def _descend(tiles: Array, maps: Array) -> float:
             for c in range(n_channels if length > 0 else 0):
                 maps[state, c] = sums[state, c] / np.sqrt(length)
             gev += explained
-        if gev - previous <= TOLERANCE * (1 - gev):
+        if gev - previous <= tolerance * (1 - gev):
             break
     return gev
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import signal
 
 from analysis.core.arrays import Array
-from analysis.core.cache import step
 from analysis.core.errors import UserError
 from analysis.core.recording import Recording
 from analysis.core.text import count
@@ -24,6 +24,11 @@ class Peaks:
 
     def __len__(self) -> int:
         return len(self.maps)
+
+    @cached_property
+    def power(self) -> Array:
+        """(peaks,) sums of squares."""
+        return np.einsum("sc,sc->s", self.maps, self.maps)
 
     def only(self, rows: Array) -> "Peaks":
         return Peaks(self.maps[rows], self.recording[rows], self.sample[rows], self.subject[rows])
@@ -46,15 +51,12 @@ def peak_samples(recording: Recording) -> Array:
     return np.concatenate([np.empty(0, dtype=np.int64), *found])
 
 
-@step
-def find_peaks(recordings: Sequence[Recording]) -> Peaks:
-    samples = [peak_samples(recording) for recording in recordings]
-    owner = np.repeat(np.arange(len(recordings)), [len(own) for own in samples])
+def pool(maps: Sequence[Array], samples: Sequence[Array], subjects: Sequence[str]) -> Peaks:
+    """From each recording's maps at its peaks, their samples and its subject."""
+    owner = np.repeat(np.arange(len(maps)), [len(own) for own in maps])
     if len(owner) < MIN_PEAKS:
         raise UserError(
             f"The global field power has {count(len(owner), 'peak')} outside the bad spans, and "
             f"microstates need at least {MIN_PEAKS}. Use a longer recording whose channels differ."
         )
-    maps = np.vstack([r.data[:, own].T for r, own in zip(recordings, samples, strict=True)])
-    subjects = np.array([recording.subject for recording in recordings])
-    return Peaks(maps, owner, np.concatenate(samples), subjects[owner])
+    return Peaks(np.vstack(maps), owner, np.concatenate(samples), np.array(subjects)[owner])

@@ -1,4 +1,4 @@
-"""Named reference maps: the built-in A–D, and templates that a user loads."""
+"""Named reference maps: the built-in A–G, and templates that a user loads."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,13 +14,14 @@ from analysis.core.recording import Channel
 from analysis.core.text import listing
 from analysis.microstates.steps.prepare import MIN_CHANNELS
 
-# Each classic map is close to a tilted plane: a potential that rises evenly along one axis.
+# Three classes are close to a tilted plane: a potential that rises evenly along one axis.
 AXES = {
     "A": ("P9", "F4"),  # left posterior to right frontal
     "B": ("P8", "AF7"),  # right posterior to left frontal
-    "C": ("Pz", "Fpz"),  # back to front
-    "D": ("Iz", "Cz"),  # the back of the rim to the vertex, which puts the extreme near Fz
+    "C": ("POz", "AFz"),  # back to front
 }
+# The others are a broad hill around one electrode.
+HILLS = {"D": "FCz", "E": "Pz", "F": "C3", "G": "C4"}
 CLASSIC_K = 4
 MIN_TO_INTERPOLATE = 16  # electrodes of a template; fewer leave too much of the scalp to guess
 
@@ -30,11 +31,17 @@ class NamedMaps(NamedTuple):
     maps: Array  # (names, channels); NaN at a channel that they do not reach
 
 
+def pole(electrode: str) -> Array:
+    position = np.array(standard_positions()[electrode])
+    return position / np.linalg.norm(position)
+
+
 def built_in(channels: Sequence[Channel]) -> NamedMaps:
-    """A–D at these electrodes, from their geometry alone."""
-    where = standard_positions()
-    axes = np.array([np.subtract(where[high], where[low]) for low, high in AXES.values()])
-    return NamedMaps(tuple(AXES), axes @ sites(channels).directions.T)
+    """A–G at these electrodes, from their geometry alone."""
+    where = sites(channels).directions
+    planes = [where @ (pole(high) - pole(low)) for low, high in AXES.values()]
+    hills = [np.exp(where @ pole(top)) for top in HILLS.values()]
+    return NamedMaps((*AXES, *HILLS), np.array(planes + hills))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

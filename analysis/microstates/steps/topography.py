@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from analysis.core.arrays import Array
 from analysis.core.errors import UserError
+from analysis.core.recording import Recording
 
 TILE = 256  # samples that the kernels hold in the first-level cache
 
@@ -58,6 +59,16 @@ def mean_map(maps: Array, ignore_polarity: bool) -> Array:
     if ignore_polarity:
         maps = maps * np.sign(maps @ principal_map(maps))[:, None]
     return maps.mean(axis=0)
+
+
+def noise_variance(signals: Recording) -> float:
+    """Of what differs from channel to channel: the lower quartile of the principal variances."""
+    spans = [signals.data[:, start:stop] for start, stop in signals.good_spans]
+    if not spans:
+        return 0.0
+    variances = np.linalg.eigvalsh(sum(x @ x.T for x in spans) / sum(x.shape[1] for x in spans))
+    real = variances[variances > 1e-7 * variances[-1]]  # the reference and ICA take some away
+    return float(real[len(real) // 4]) if len(real) else 0.0
 
 
 def tiled(maps: Array) -> Array:

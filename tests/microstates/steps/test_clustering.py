@@ -4,6 +4,7 @@ from sklearn.metrics import silhouette_samples
 
 from analysis import UserError
 from analysis.microstates import modified_kmeans, silhouette
+from analysis.microstates.steps.aahc import aahc
 from analysis.microstates.steps.alternatives import kmedoids
 from analysis.microstates.steps.topography import correlations
 
@@ -61,3 +62,18 @@ def test_kmedoids_finds_the_best_pair():
     distances = np.linalg.norm(points[:, None] - points, axis=2).astype(np.float32)
     best = np.minimum(distances[:, None], distances).sum(axis=2).min()
     assert distances[kmedoids(distances, 2, 0)].min(axis=0).sum() == pytest.approx(best)
+
+
+def test_aahc_is_that_of_pycrostates():
+    from mne import create_info
+    from pycrostates.cluster import AAHCluster
+    from pycrostates.io import ChData
+
+    rng = np.random.default_rng(0)
+    samples = rng.normal(size=(200, 5)) ** 3 @ rng.normal(size=(5, 16)) + rng.normal(size=(200, 16))
+    samples -= samples.mean(axis=1, keepdims=True)
+    peer = AAHCluster(4)
+    peer.fit(ChData(samples.T, create_info(16, 1, "eeg")), verbose="error")
+    assert (
+        np.abs(correlations(aahc(samples, 4)[4], peer.cluster_centers_)).max(axis=1).min() > 0.999
+    )

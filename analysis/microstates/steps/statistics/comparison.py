@@ -1,4 +1,4 @@
-"""Conditions compared over subjects."""
+"""Each pair of conditions compared over subjects, with no regard to groups or covariates."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,7 +13,6 @@ from analysis.microstates.steps.conditions import NO_CONDITION
 from analysis.microstates.steps.dynamics import MEASURES, SEQUENCE_MEASURES, Dynamics
 
 ALPHA = 0.05
-ALL_MAPS = "all"  # in place of a map, for a measure of the whole sequence
 COLUMNS = [
     *("measure", "map", "first", "second", "paired", "n_first", "n_second"),
     *("mean_first", "mean_second", *Outcome._fields),
@@ -31,16 +30,12 @@ class Comparison:
         return list(self.values.index.unique("condition"))
 
 
+Pair = tuple[str, str, pd.DataFrame, pd.DataFrame, bool]  # names, values, and whether paired
+
+
 def subject_values(dynamics: Dynamics) -> pd.DataFrame:
-    sequences, names = dynamics.sequences, dynamics.names
-    columns = [(m, name) for m in MEASURES for name in names]
-    columns += [(m, ALL_MAPS) for m in SEQUENCE_MEASURES]
-    blocks = [dynamics.metrics[m].to_numpy().reshape(len(sequences), -1) for m in MEASURES]
-    values = pd.DataFrame(
-        np.hstack([*blocks, sequences[list(SEQUENCE_MEASURES)]]),
-        pd.MultiIndex.from_frame(sequences[["condition", "subject"]]),
-        pd.MultiIndex.from_tuples(columns, names=["measure", "map"]),
-    )
+    values = dynamics.wide(MEASURES | SEQUENCE_MEASURES)
+    values.index = pd.MultiIndex.from_frame(dynamics.sequences[["condition", "subject"]])
     return values.dropna(how="all").groupby(level=["condition", "subject"], sort=False).mean()
 
 
@@ -48,6 +43,21 @@ def subject_values(dynamics: Dynamics) -> pd.DataFrame:
 def compare(dynamics: Dynamics, n_permutations: int, seed: int) -> Comparison:
     """Test each pair of conditions. Within a measure, p is corrected across maps and pairs."""
     values = subject_values(dynamics)
+    rows, (pairs, warnings) = [], pair_conditions(values)
+    for a, b, first, second, paired in pairs:
+        for measure in MEASURES | SEQUENCE_MEASURES:
+            x, y = first[measure], second[measure]
+            outcome = permutation_test(x.to_numpy(), y.to_numpy(), paired, n_permutations, seed)
+            outcome = outcome._replace(p_corrected=np.minimum(outcome.p_corrected * len(pairs), 1))
+            if paired:
+                x, y = x.where(y.notna()), y.where(x.notna())
+            described = zip(x, x.count(), y.count(), x.mean(), y.mean(), *outcome, strict=True)
+            rows += [(measure, name, a, b, paired, *rest) for name, *rest in described]
+    return Comparison(values, pd.DataFrame(rows, columns=COLUMNS), warnings)
+
+
+def pair_conditions(values: pd.DataFrame) -> tuple[list[Pair], tuple[str, ...]]:
+    """The pairs of conditions that can be tested, and what to say of the others."""
     present = list(values.index.unique("condition"))
     conditions = [name for name in present if name != NO_CONDITION]
     warnings, pairs = [], []
@@ -68,7 +78,6 @@ def compare(dynamics: Dynamics, n_permutations: int, seed: int) -> Comparison:
             )
         pairs.append((a, b, first, second, paired))
 
-    rows = []
     for a, b, first, second, paired in pairs:
         if (floor := min(smallest_p(len(first), len(second), paired) * len(pairs), 1)) > ALPHA:
             who = f"{len(first)} pairs" if paired else f"{len(first)} and {len(second)} subjects"
@@ -76,15 +85,7 @@ def compare(dynamics: Dynamics, n_permutations: int, seed: int) -> Comparison:
                 f"With {who}, {a} against {b} cannot give a two-sided p below {floor:.3g}, "
                 "however large the difference. Judge by the effect sizes, or add subjects."
             )
-        for measure in MEASURES | SEQUENCE_MEASURES:
-            x, y = first[measure], second[measure]
-            outcome = permutation_test(x.to_numpy(), y.to_numpy(), paired, n_permutations, seed)
-            outcome = outcome._replace(p_corrected=np.minimum(outcome.p_corrected * len(pairs), 1))
-            if paired:
-                x, y = x.where(y.notna()), y.where(x.notna())
-            described = zip(x, x.count(), y.count(), x.mean(), y.mean(), *outcome, strict=True)
-            rows += [(measure, name, a, b, paired, *rest) for name, *rest in described]
-    return Comparison(values, pd.DataFrame(rows, columns=COLUMNS), tuple(warnings))
+    return pairs, tuple(warnings)
 
 
 def _design(
