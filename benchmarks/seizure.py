@@ -13,6 +13,7 @@ from analysis.core.arrays import Array
 from analysis.core.recording import Recording
 from analysis.preprocess import rereference
 from analysis.seizure import SeizureSettings, emd
+from benchmarks import seizure_scan
 from benchmarks.harness import DATA, Row, race, study
 
 N_IMFS, N_SIFTS, EDGE = 4, 10, 256
@@ -103,10 +104,10 @@ def changed_calls() -> Iterator[str]:
     test = [clip for clip in clips if clip.subject in tested]
     for reference in ("average", "as recorded"):
         settings = SeizureSettings(reference=reference)
-        model = seizure.run([clip for clip in clips if clip not in test], settings).model
-        before = seizure.run(test, model=model).window_scores.probability >= 0.5
+        model = seizure_scan.trained([clip for clip in clips if clip not in test], settings)
+        before = seizure_scan.applied(model, test).window_scores.probability >= 0.5
         for name, change in {"nothing": lambda recording: recording, **CHANGES}.items():
-            after = seizure.run([change(clip) for clip in test], model=model)
+            after = seizure_scan.applied(model, [change(clip) for clip in test])
             share = np.mean(before != (after.window_scores.probability >= 0.5))
             doubted = {one for c in after.cautions if c.is_doubt for one in c.recordings}
             yield (
@@ -126,6 +127,7 @@ def accuracy() -> Iterator[str]:
                 scores = validated(data, "paper", classifier=classifier, **options)
                 yield f"- {name}, paper, {classifier}, {_line(scores)}"
     yield from changed_calls()
+    yield from seizure_scan.accuracy()
     for amplitude in ("absolute", "relative"):
         settings = SeizureSettings(amplitude=amplitude)
         yield (

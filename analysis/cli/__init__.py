@@ -28,7 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
         rich_markup_mode="markdown",
     )
     commands.register(app, arguments)
-    known = [part.name for part in (*app.registered_commands, *app.registered_groups)]
+    known = [x.name for x in app.registered_commands] + [x.name for x in app.registered_groups]
     if not arguments or arguments[0] not in (*known, "--help"):
         arguments = ["dashboard", *arguments]
     app(arguments, prog_name="eeglens")

@@ -9,7 +9,7 @@ from typer import Argument, Option, Typer
 
 from analysis.cli.endings import one_message
 from analysis.cli.options import METHOD, Job, Reading
-from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.methods import NAMES, TITLES, get_method
 
 _FIGURES = Option(help="Also save each figure, as svg or png. Needs the `figures` extra.")
 _DASHBOARD = {
@@ -51,17 +51,28 @@ def register(app: Typer, arguments: list[str]) -> None:
     _add(app, "inspect", "Show what is read from a file.", "inspecting", Reading, _INSPECT)
     batch = Typer(help="Run a method on each recording of a study, in parallel, with Dask.")
     robustness = Typer(help="Rerun a method over defensible choices: does the finding survive?")
-    for name, title in NAMES.items():
+    for name, title in TITLES.items():
         attached = _attachment_option(name) if name in arguments[:2] else {}
         _add(
             batch, name, f"{title}, recording by recording.", "batch", Job, _BATCH | attached, name
         )
         own = _ROBUSTNESS | _RUN | attached
-        _add(robustness, name, f"{title}, over many choices.", "robustness", Job, own, name)
+        if name in NAMES:
+            _add(robustness, name, f"{title}, over many choices.", "robustness", Job, own, name)
         if name != "seizure":
             _add(app, name, f"{title}: analyse and save.", "running", Job, _RUN | attached, name)
             continue
-        app.add_typer(seizure := Typer(help="Train a seizure detector, or apply one."), name=name)
+        app.add_typer(
+            seizure := Typer(help="Scan for seizures, train a detector, or apply one."), name=name
+        )
+        _add(
+            seizure,
+            "scan",
+            "Rank candidates, with no labels.",
+            "running:scan",
+            Job,
+            _RUN | attached,
+        )
         _add(seizure, "train", "Train and validate a model.", "running:train", Job, _RUN)
         _add(seizure, "detect", "Apply a model.", "running:detect", Job, _RUN | attached)
     app.add_typer(batch, name="batch")

@@ -1,6 +1,7 @@
 """`eeglens METHOD`: run once and write everything."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from analysis.core.progress import report
 from analysis.io.folders import check_folder, write_run
 from analysis.share import Run, outputs, pictures
 from analysis.share.script import common_folder
+from analysis.workflow.methods import get_method
 from analysis.workflow.study import Analysis, Study
 
 CACHE_MEGABYTES = 400  # the tables and the report ask for some steps more than once
@@ -21,26 +23,30 @@ CACHE_MEGABYTES = 400  # the tables and the report ask for some steps more than 
 def run(
     method: str, job: Job, figures: str | None, figure_width: float, attachment: Path | None = None
 ) -> None:
-    _run(*plan(method, job, attachment), job, figures, figure_width, Study.recordings)
+    load = Study.sources if get_method(method).streams else Study.recordings
+    _run(*plan(method, job, attachment), job, figures, figure_width, load)
+
+
+def scan(job: Job, figures: str | None, figure_width: float, attachment: Path | None) -> None:
+    study, analysis = plan("seizure", job, attachment)
+    _run(study, _for("scan", analysis), job, figures, figure_width, Study.sources, cached=False)
 
 
 def train(job: Job, figures: str | None, figure_width: float) -> None:
     study, analysis = plan("seizure", job, None)
-    _run(
-        study,
-        Analysis(analysis.method, analysis.settings),
-        job,
-        figures,
-        figure_width,
-        Study.recordings,
-    )
+    analysis = replace(_for("model", analysis), attachment=None)
+    _run(study, analysis, job, figures, figure_width, Study.recordings)
 
 
 def detect(job: Job, figures: str | None, figure_width: float, attachment: Path | None) -> None:
     study, analysis = plan("seizure", job, attachment)
     if analysis.attachment is None:
         raise UserError("Detection needs --model FILE. Make one with `eeglens seizure train`.")
-    _run(study, analysis, job, figures, figure_width, Study.sources, cached=False)
+    _run(study, _for("model", analysis), job, figures, figure_width, Study.sources, cached=False)
+
+
+def _for(task: str, analysis: Analysis) -> Analysis:
+    return replace(analysis, settings=analysis.settings.replace(task=task))
 
 
 def _run(

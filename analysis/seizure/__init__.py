@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.core.method import Attachment, Method
 from analysis.seizure.lessons import LESSON
-from analysis.seizure.pipeline import run
-from analysis.seizure.prose import DISCLAIMER
-from analysis.seizure.result import Detection, SeizureResult, Training
+from analysis.seizure.pipeline import run, scan
+from analysis.seizure.prose import DISCLAIMER, REFERENCES
+from analysis.seizure.result import Detection, Scan, SeizureResult, Training
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.emd.decomposition import emd
 from analysis.seizure.steps.model import Model, read_model
@@ -18,16 +18,19 @@ if TYPE_CHECKING:
 METHOD = Method(
     name="seizure",
     title="Seizures",
-    sentence="Splits each window of EEG into its oscillations (empirical mode decomposition), "
-    f"classifies it as seizure or normal, and tests that on unseen data. {DISCLAIMER}",
+    sentence="Finds seizures by a scan that needs no labels, or by a classifier of each window's "
+    f"oscillations (empirical mode decomposition). {DISCLAIMER}",
     settings=SeizureSettings,
     run=run,
     example=example,
     lesson=LESSON,
+    paper="Özdemir et al.",
+    references=tuple(REFERENCES.values()),
     attachment=Attachment(
         "model",
         "Trained model",
-        "A model.eeglens file from an earlier training, to detect seizures with.",
+        "A model.eeglens file from an earlier training, to detect seizures with, or to rank a "
+        "scan's candidates.",
         read_model,
     ),
 )
@@ -37,12 +40,14 @@ __all__ = [
     "C45Classifier",
     "Detection",
     "Model",
+    "Scan",
     "SeizureResult",
     "SeizureSettings",
     "Training",
     "emd",
     "read_model",
     "run",
+    "scan",
 ]
 
 

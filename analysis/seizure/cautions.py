@@ -10,17 +10,19 @@ from analysis.core.text import count, listing
 from analysis.io.sources import Readable
 from analysis.io.studies.design import guessed_design
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.steps.baseline import baselines
+from analysis.seizure.steps.baseline import LONG_S, baselines
 from analysis.seizure.steps.events import Track
 from analysis.seizure.steps.features import Windows, quantiles
 from analysis.seizure.steps.labels import Spans, label_windows
 from analysis.seizure.steps.model import Model
-from analysis.seizure.steps.novelty import LONG_S
+from analysis.seizure.steps.scan.findings import Findings
+from analysis.seizure.steps.scan.review import decisions
 from analysis.seizure.steps.validation import Dataset, Validation
 from analysis.seizure.steps.verdicts import Verdict
 from analysis.seizure.steps.windows import FEWEST_TO_AVERAGE, Extraction, reference_channels
 
 MUCH_LOST = 0.2  # of a recording: a seizure could well lie in what was not scored
+THIN_S, VERY_THIN_S = 120, 30  # of background
 ODD = 6  # times the median channel's baseline, or that part of it
 
 _SCHEMES = {
@@ -33,12 +35,14 @@ _SCHEMES = {
         "optimistic for any other recording."
     ),
     "random": doubt(
-        "Random folds leak: neighbouring windows share samples, a seizure and a patient, so each "
-        'test window has near copies in training. These scores are optimistic. Set "Validation" '
+        "Random folds leak: each test window has near copies in training, from the same seizure "
+        'and the same patient. These scores are optimistic. Set "Validation" '
         "to auto.",
         remedy=Remedy("Validate strictly", {"validation": "auto"}),
     ),
 }
+_ADD_NORMAL = "Add normal EEG of the same patient, under the same subject."
+_TOY = "This is a toy model, trained on simulated EEG. It shows the method, and no more"
 _TOO_FEW = f"The average needs {FEWEST_TO_AVERAGE} EEG channels that are not bipolar."
 
 
@@ -124,8 +128,16 @@ def of_training(
             + (_TOO_FEW if few else 'Set "Reference" to average to be rid of that.'),
             *(few if len(few) < len(sources) else ()),
         )
-    if settings.amplitude == "relative":
+    alone = [source.name for source, its in zip(sources, dataset.alone, strict=True) if its]
+    if settings.describes == "relative":
         yield from _without_baseline(sources)
+    elif dataset.has_background and alone:
+        yield doubt(f"All seizure, so a seizure passes for the background. {_ADD_NORMAL}", *alone)
+    elif settings.describes == "background" and not dataset.has_background:
+        yield note(
+            "The seizures have no background, so the model reads µV and will not travel to other "
+            f"amplifiers or hospitals. {_ADD_NORMAL}"
+        )
 
 
 def of_detection(
@@ -147,22 +159,17 @@ def of_detection(
                 remedy=None if verdict.rescaled else remedy,
             )
         if model.extraction.band.average and not reference_channels(source):
-            yield doubt(
+            yield (note if model.background else doubt)(
                 f"The model reads the average reference, and this keeps its own. {_TOO_FEW} Train "
                 "on recordings like it.",
                 source.name,
             )
-    if not model.extraction.band.average:
+    if not (model.extraction.band.average or model.background):
         yield note(
             "The model reads the reference as recorded, and cannot tell if it differs from the "
             'training data\'s. Use the same, or train with "Reference" set to average.'
         )
-    if model.simulated and (real := [s.name for s in sources if not getattr(s, "simulated", 0)]):
-        yield doubt(
-            "The model was trained on simulated EEG. It shows the method, and no more: train on "
-            "real recordings.",
-            *real,
-        )
+    yield from of_toy(sources, model)
     validated = {"threshold": model.threshold, "min_windows": model.min_windows}
     if settings.replace(**validated) != settings:
         yield note(
@@ -171,7 +178,7 @@ def of_detection(
             f"{settings.min_windows}.",
             remedy=Remedy("Use the model's", validated),
         )
-    if model.relative or settings.amplitude == "relative":
+    if model.background or model.relative or settings.amplitude == "relative":
         yield from _without_baseline(sources)
     if len({value for t in tracks if t.seizures is not None for value in np.unique(t.truth)}) == 1:
         yield note("The labels hold one class only, so some scores are not applicable.")
@@ -184,9 +191,8 @@ def _without_baseline(sources: Sequence[Readable]) -> Iterator[Caution]:
         seconds[owner] = seconds.get(owner, 0) + source.duration
     if short := [s.name for s in sources if seconds[s.subject or s.name] < LONG_S]:
         yield doubt(
-            f"Amplitudes are relative to a baseline from under {LONG_S // 60} minutes. A seizure "
-            "that fills most of that time would pass for the baseline. Add more of the patient's "
-            "normal EEG.",
+            f"There may be no background to compare with, in under {LONG_S // 60} minutes of EEG. "
+            f"A seizure that fills the recording would pass for it, and be missed. {_ADD_NORMAL}",
             *short,
         )
 
@@ -222,3 +228,44 @@ def of_windows(tracks: Sequence[Track], windows: Sequence[Windows]) -> Iterator[
                 track.name,
                 remedy=Remedy("Ask for fewer windows", {"min_windows": longest}),
             )
+
+
+def of_toy(sources: Sequence[Readable], model: Model | None) -> Iterator[Caution]:
+    if model and model.simulated:
+        real = [source.name for source in sources if not getattr(source, "simulated", False)]
+        yield doubt(f"{_TOY}: train on real recordings.", *real) if real else note(f"{_TOY}.")
+
+
+def of_scan(
+    sources: Sequence[Readable], tracks: Sequence[Findings], settings: SeizureSettings
+) -> Iterator[Caution]:
+    for source, track in zip(sources, tracks, strict=True):
+        if (lost := track.duration - track.scanned_s) > 2:
+            yield (doubt if lost > MUCH_LOST * track.duration else note)(
+                f"{lost:,.0f} s could not be scanned, being flat, marked bad or too short. No "
+                "seizure can be found there.",
+                track.name,
+            )
+        if track.search.borrowed:
+            yield note(
+                "Its background is thin, so its subject's other recordings gave it.", track.name
+            )
+        elif track.scanned_s and track.background_s < THIN_S:
+            yield (note if track.alarms and track.background_s >= VERY_THIN_S else doubt)(
+                f"The background is thin, under {THIN_S // 60} minutes. A seizure that fills the "
+                "recording would pass for it, and a change of state can pass for a seizure. "
+                + _ADD_NORMAL,
+                track.name,
+            )
+        if track.search.leads.quorum == 1:
+            yield note(
+                "With so few channels, a seizure elsewhere on the head is missed, and one loose "
+                "electrode can raise an alarm.",
+                track.name,
+            )
+        if track.seizures == () and settings.task == "auto" and not decisions(source):
+            yield note("Its labels name no seizure to train on, so it was scanned.", track.name)
+    yield note(
+        "A candidate is no diagnosis, and finding none does not rule out a seizure. False alarms "
+        "over days of ward EEG have not been measured."
+    )

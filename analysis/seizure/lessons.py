@@ -1,6 +1,9 @@
-"""Is 97% too good? Random folds over overlapping windows, against unseen patients."""
+"""Is 97% too good? Random folds, which know the patient, against patients left out."""
 
 from typing import Literal
+
+import numpy as np
+from scipy.spatial.distance import cdist
 
 from analysis.core.cache import step
 from analysis.core.method import Answer, Lesson
@@ -8,13 +11,15 @@ from analysis.core.recording import Recording
 from analysis.core.result import Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.seizure import figures
-from analysis.seizure.pipeline import run
+from analysis.seizure.pipeline import train
+from analysis.seizure.result import Training
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps.folds import SCHEMES
 from analysis.simulate import Simulation
 from analysis.simulate.seizure import simulate_patient
 
 N_PATIENTS = 8
+KIN = ("An overlapping window", "Elsewhere in the same patient", "Another patient")
 
 
 class LeakageControls(Settings):
@@ -36,44 +41,67 @@ class LeakageControls(Settings):
 
 
 @step
-def _patients() -> list[Recording]:
-    return [
+def _patients() -> tuple[Recording, ...]:
+    return tuple(
         simulate_patient(Simulation(n_channels=8), subject=i + 1, duration=200)
         for i in range(N_PATIENTS)
-    ]
+    )
+
+
+def _nearest_kin(result: Training) -> dict[str, float]:
+    """The shares of seizure windows whose nearest training window is each of `KIN`."""
+    rows, index = result.feature_rows()[0], result.dataset.index
+    rows, kinds = (rows - rows.mean(axis=0)) / rows.std(axis=0), []
+    for training, test in result.validation.folds:
+        test = test[index.seizure[test]]
+        nearest = training[cdist(rows[test], rows[training]).argmin(axis=1)]
+        apart = np.abs(index.onset[nearest] - index.onset[test]) >= index.window_s - 0.02
+        kinds.append(np.where(index.patient[nearest] == index.patient[test], apart, 2))
+    counts = np.bincount(np.concatenate(kinds), minlength=len(KIN))
+    return dict(zip(KIN, (counts / counts.sum()).tolist(), strict=True))
 
 
 @step
 def answer(controls: LeakageControls) -> Answer:
-    settings = SeizureSettings(**controls.model_dump(), n_neighbours=1, n_trees=50)
-    results = {s: run(_patients(), settings.replace(validation=s)) for s in ("random", "patient")}
-    leaky, strict = (result.window_scores for result in results.values())
-    seen, unseen = leaky.balanced_accuracy or 0.0, strict.balanced_accuracy or 0.0
+    settings = SeizureSettings(
+        **controls.model_dump(), n_neighbours=1, n_trees=50, amplitude="absolute"
+    )
+    random, strict, apart, strict_apart = (
+        train(_patients(), settings.replace(validation=scheme, overlap=overlap))
+        for overlap in (controls.overlap, 0)
+        for scheme in ("random", "patient")
+    )
+    seen, unseen, seen_apart, unseen_apart = (
+        result.window_scores.balanced_accuracy or 0.0
+        for result in (random, strict, apart, strict_apart)
+    )
+    leak, left = 100 * (seen - unseen), 100 * (seen_apart - unseen_apart)
     help = "Balanced accuracy: the mean of sensitivity and specificity. Guessing gives 50%."
     numbers = [
         Number("Random folds", seen, help, "{:.0%}"),
         Number("Unseen patients", unseen, help, "{:.0%}"),
-        Number("The leak", 100 * (seen - unseen), "The first minus the second.", "{:.0f} points"),
+        Number("The leak", leak, "The first minus the second.", "{:.0f} points"),
+        Number("Without overlap", left, "The leak where no windows overlap.", "{:.0f} points"),
     ]
-    chart = figures.leak({SCHEMES["random"]: leaky, SCHEMES["patient"]: strict})
-    charts = [chart, results["patient"].main_chart()]
-    return Answer(numbers, charts, _takeaway(seen, unseen, controls.overlap))
+    kin = {f"{controls.overlap:g}% overlap": _nearest_kin(random)} if controls.overlap else {}
+    kin["No overlap"] = _nearest_kin(apart)
+    scores = {SCHEMES["random"]: random.window_scores, SCHEMES["patient"]: strict.window_scores}
+    takeaway = _takeaway(seen, unseen, left, kin["No overlap"][KIN[1]])
+    return Answer(numbers, [figures.leak(scores), figures.nearest_kin(kin)], takeaway)
 
 
-def _takeaway(seen: float, unseen: float, overlap: float) -> str:
+def _takeaway(seen: float, unseen: float, left: float, own: float) -> str:
     scores = f"Random folds report **{seen:.0%}**, and a new patient gets **{unseen:.0%}**."
-    if seen - unseen < 0.02:
-        cause = "Here they agree, but only the second test could have shown that."
-    elif overlap:
+    if left >= 2:
         cause = (
-            f"Each test window shares {overlap:g}% of its samples with a neighbour that is "
-            "probably in the training set, so the classifier can recognise it without knowing "
-            "what a seizure is."
+            f"With no overlap at all the gap is still {left:.0f} points, and {own:.0%} of the "
+            "seizure windows have their nearest neighbour in the same patient. The classifier "
+            "recognises the patient's seizure, which it has seen in training."
         )
     else:
         cause = (
-            "No two windows share a sample now, and a gap remains: the training set still holds "
-            "the same patient and the same seizure."
+            f"Without overlap this classifier's gap is {left:.0f} points, but only leaving "
+            "patients out could have shown that."
         )
     return f"{scores} {cause} **Leave out what will be new in use: the patient.**"
 

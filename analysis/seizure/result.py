@@ -1,7 +1,8 @@
-"""The results: of training a model, and of applying one."""
+"""The results: of training a model, of applying one, and of a scan."""
 
 from abc import abstractmethod
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,21 +11,27 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Array
-from analysis.core.result import Chart, Number, Result
+from analysis.core.result import Chart, Evidence, Number, Result, Row
+from analysis.core.settings import Value
 from analysis.core.text import csv_bytes
+from analysis.figures.browser import Signals
 from analysis.io.folders import Files
 from analysis.io.meanings import meanings_table
 from analysis.io.sources import Readable
 from analysis.seizure import figures, prose, truth
+from analysis.seizure.figures.trends import strongest
 from analysis.seizure.settings import SeizureSettings
 from analysis.seizure.steps import szcore
 from analysis.seizure.steps.classifiers.learners import CLASSIFIERS
 from analysis.seizure.steps.emd.decomposition import decompose
-from analysis.seizure.steps.events import Track, make_tracks
+from analysis.seizure.steps.events import Timeline, Track, make_tracks
 from analysis.seizure.steps.features import Windows
 from analysis.seizure.steps.folds import SCHEMES, Fold, Plan, possible_folds
 from analysis.seizure.steps.labels import Spans
 from analysis.seizure.steps.model import Model, fit_model
+from analysis.seizure.steps.scan import review
+from analysis.seizure.steps.scan.findings import Findings, candidates_table
+from analysis.seizure.steps.scan.support import Opinions, held_back
 from analysis.seizure.steps.validation import (
     Dataset,
     Design,
@@ -34,26 +41,57 @@ from analysis.seizure.steps.validation import (
     feature_rows,
     fit,
 )
-from analysis.seizure.steps.verdicts import Verdict
+from analysis.seizure.steps.verdicts import Verdict, borrowed_background
 from analysis.seizure.steps.windows import Extraction, window_signals
 from analysis.seizure.truth import EventScores, Runs, WindowScores, labelled
 
+MOST_TRENDS = 4  # in a report
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class SeizureResult(Result):
-    """`tracks` holds each recording's `onsets`, `probability` and `events`."""
+class EventResult(Result):
+    """`tracks` holds each recording's `events`, by its file's clock."""
 
     settings: SeizureSettings
     sources: tuple[Readable, ...]
-    extraction: Extraction
-    windows: tuple[Windows, ...]
-    tracks: tuple[Track, ...]
-
-    references = prose.REFERENCES
+    tracks: Sequence[Timeline]
 
     def __repr__(self) -> str:
         numbers = "; ".join(f"{number.label}: {number}" for number in self.headlines())
         return f"<{type(self).__name__}. {numbers}>"
+
+    @property
+    def references(self) -> tuple[str, ...]:  # type: ignore[override]
+        return prose.cited(self.methods_text())
+
+    @property
+    def n_events(self) -> int:
+        return sum(len(track.events) for track in self.tracks)
+
+    @cached_property
+    def event_scores(self) -> EventScores:
+        return EventScores.of(self.tracks)
+
+    def event_numbers(self) -> list[Number]:
+        return self.event_scores.numbers()
+
+    def evidence(self) -> Evidence:
+        rows = [(t.name, e.start, e.stop - e.start) for t in self.tracks for e in t.events]
+        return Evidence(events=pd.DataFrame(rows, columns=["recording", "onset", "duration"]))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class SeizureResult(EventResult):
+    """A classifier's: each track also has its windows' `onsets` and `probability`."""
+
+    extraction: Extraction
+    windows: tuple[Windows, ...]
+    tracks: tuple[Track, ...]
+    opinions: Opinions  # the scan's, where it held probabilities back
+
+    @abstractmethod
+    def borrowed(self, recording: int) -> Array | None:
+        """Its background, where the patient's other recordings gave it."""
 
     @abstractmethod
     def feature_rows(self) -> tuple[Array, list[str]]:
@@ -67,9 +105,9 @@ class SeizureResult(Result):
     def window_scores(self) -> WindowScores:
         return WindowScores.of(self.tracks)
 
-    @cached_property
-    def event_scores(self) -> EventScores:
-        return EventScores.of(self.tracks)
+    @property
+    def held_back(self) -> bool:
+        return any(opinion is not None for opinion in self.opinions)
 
     @cached_property
     def szcore_scores(self) -> truth.Means | None:
@@ -136,8 +174,17 @@ class SeizureResult(Result):
         band = self.extraction.band
         return [figures.modes(pair, band.sfreq), figures.hilbert(pair, band.sfreq, band.top)]
 
-    def event_numbers(self) -> list[Number]:
-        return self.event_scores.numbers()
+    def by_recording(self) -> list[Row]:
+        return [Row(track.name, truth.track_numbers(track)) for track in self.tracks]
+
+    def views(self) -> list[Signals]:
+        return list(map(figures.events_view, self.sources, self.tracks))
+
+    def main_tables(self) -> dict[str, str]:
+        return {"patients": "By patient"} if labelled(self.tracks) else {"detections": "Events"}
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        return {"threshold": (0.4, 0.5, 0.6, 0.7), "min_windows": (2, 3, 4)}
 
     def scores(self) -> list[Number]:
         if not labelled(self.tracks):
@@ -180,7 +227,17 @@ class Training(SeizureResult):
         own = np.flatnonzero(self.dataset.owner == recording)
         row = own[np.abs(self.dataset.index.onset[own] - time).argmin()]
         fold = next((fold for fold in self.validation.folds if row in fold[1]), None)
-        return self._model(fold), self.settings.amplitude == "relative"
+        return self._model(fold), self.settings.describes == "relative"
+
+    def borrowed(self, recording: int) -> Array | None:
+        return borrowed_background(self.dataset.windows[recording])
+
+    def finding(self) -> str:
+        return prose.training_finding(self.validation.scheme, self.window_scores, self.event_scores)
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        calls: dict[str, tuple[Value, ...]] = {"threshold": (0.4, 0.5, 0.6), "min_windows": (2, 3)}
+        return {"classifier": ("extra trees", "SVM"), "window_s": (5.0, 10.0), **calls}
 
     def feature_rows(self) -> tuple[Array, list[str]]:
         every = np.arange(len(self.dataset.owner))
@@ -193,6 +250,7 @@ class Training(SeizureResult):
         settings = self.settings.replace(classifier=classifier, validation=scheme)
         validation = cross_validate(self.dataset, Design.of(settings), Plan.of(settings))
         probability = self.dataset.split(validation.probability)
+        probability = held_back(probability, self.windows, self.extraction.window_s, self.opinions)
         return make_tracks(
             self.sources, self.seizures, self.windows, probability, self.extraction, settings
         )
@@ -276,7 +334,12 @@ class Training(SeizureResult):
 
     def methods_text(self) -> str:
         return prose.training_text(
-            self.settings, self.extraction, self.validation, self.unseen_patients
+            self.settings,
+            self.extraction,
+            self.validation,
+            self.unseen_patients,
+            self.dataset.has_background,
+            self.held_back,
         )
 
     def files(self, *, identify: bool = False) -> Files:
@@ -290,9 +353,11 @@ class Detection(SeizureResult):
     model: Model
     verdicts: tuple[Verdict, ...]
 
-    @property
-    def n_events(self) -> int:
-        return sum(len(track.events) for track in self.tracks)
+    def borrowed(self, recording: int) -> Array | None:
+        return self.verdicts[recording].borrowed
+
+    def finding(self) -> str:
+        return prose.detection_finding(self.tracks, self.model, self.event_scores)
 
     def detector(self, recording: int, time: float) -> tuple[Model, bool]:
         return self.model, self.verdicts[recording].rescaled
@@ -301,7 +366,12 @@ class Detection(SeizureResult):
         return np.concatenate([v.rows for v in self.verdicts]), self.model.feature_names
 
     def headlines(self) -> list[Number]:
-        events = Number("Events", self.n_events, "Runs of seizure windows.", "{:.0f}")
+        events = Number(
+            "Events" + " (toy model)" * self.model.simulated,
+            self.n_events,
+            "Runs of seizure windows.",
+            "{:.0f}",
+        )
         if labelled(self.tracks):
             return [events, *self.event_numbers()[:2], *self.window_scores.numbers()[1:3]]
         called = np.concatenate([track.called for track in self.tracks])
@@ -322,6 +392,7 @@ class Detection(SeizureResult):
             "n_events": self.n_events,
             "n_windows": sum(len(track.onsets) for track in self.tracks),
             "unlike_training": any(verdict.unlike for verdict in self.verdicts),
+            "toy_model": self.model.simulated,
             "recordings": recordings,
         }
         if labelled(self.tracks):
@@ -340,7 +411,9 @@ class Detection(SeizureResult):
     def methods_text(self) -> str:
         rescaled = sum(verdict.rescaled for verdict in self.verdicts)
         scored = bool(labelled(self.tracks))
-        return prose.detection_text(self.settings, self.extraction, self.model, rescaled, scored)
+        return prose.detection_text(
+            self.settings, self.extraction, self.model, rescaled, scored, self.held_back
+        )
 
     def files(self, *, identify: bool = False) -> Files:
         pairs = zip(szcore.stems(self.tracks), self.tracks, strict=True)
@@ -350,3 +423,102 @@ class Detection(SeizureResult):
 
 def _windows_csv(track: Track) -> bytes:
     return csv_bytes(track.windows_table())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Scan(EventResult):
+    """Each track has its `candidates`, the highest score first. Labels change none of them."""
+
+    tracks: tuple[Findings, ...]
+    model: Model | None  # that ranked them again
+
+    @property
+    def reviewed(self) -> bool:
+        return any(map(review.decisions, self.sources))
+
+    @property
+    def scored(self) -> bool:
+        """Whether there are labels to score against. Those of a review came from the scan."""
+        return any(track.seizures for track in self.tracks) and not self.reviewed
+
+    @property
+    def featured(self) -> int:
+        return strongest(self.tracks)[0]
+
+    def of_patient(self, recording: int) -> list[int]:
+        """This recording, and the others of its subject."""
+        subject = self.tracks[recording].subject
+        return [
+            i for i, t in enumerate(self.tracks) if i == recording or t.subject == subject != ""
+        ]
+
+    def learn(self, recording: int = 0) -> Model:
+        """A model of this recording's patient, from the decisions so far. It is not validated."""
+        own = self.of_patient(recording)
+        sources, tracks = [self.sources[i] for i in own], [self.tracks[i] for i in own]
+        return review.learn(sources, tracks, self.settings)
+
+    def headlines(self) -> list[Number]:
+        numbers = truth.scan_numbers(self.tracks, self.reviewed)
+        return numbers[:3] + self.event_numbers()[:2] if self.scored else numbers
+
+    def scores(self) -> list[Number]:
+        found, false, _, precision, f1, _ = self.event_numbers()
+        return [f1, found, false, precision] * self.scored + truth.scan_numbers(self.tracks, False)
+
+    def by_recording(self) -> list[Row]:
+        rows = []
+        for track in self.tracks:
+            alarms, candidates, top, *rest = truth.scan_numbers([track], self.reviewed)
+            reason = track.candidates[0].reason if track.candidates else ""
+            rows.append(Row(track.name, [top, alarms, candidates, *rest], reason))
+        return rows
+
+    def finding(self) -> str:
+        return prose.scan_finding(self.tracks)
+
+    def views(self) -> list[Signals]:
+        return list(map(figures.candidates_view, self.sources, self.tracks))
+
+    def main_tables(self) -> dict[str, str]:
+        return {"candidates": "Candidates"}
+
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        return {"alarm_score": (8.0, 9.0, 10.0, 11.0, 12.0, 14.0)}
+
+    def summary(self) -> dict[str, Any]:
+        recordings: list[dict[str, Any]] = [
+            {"name": t.name, "n_candidates": len(t.candidates), "n_alarms": len(t.events)}
+            | {"scanned_s": t.scanned_s, "background_s": t.background_s}
+            for t in self.tracks
+        ]
+        summary = {
+            key: sum(row[key] for row in recordings)
+            for key in ("n_alarms", "n_candidates", "scanned_s")
+        } | {"recordings": recordings}
+        if self.model:
+            summary["toy_model"] = self.model.simulated
+        if self.scored:
+            events = {k: v for k, v in self.event_scores.summary().items() if k != "delay_s"}
+            summary["scores"] = {"events": events, "szcore": truth.mean_over_subjects(self.tracks)}
+        return summary
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"candidates": candidates_table(self.tracks)}
+
+    def main_chart(self) -> Chart:
+        if len(self.tracks) == 1:
+            return figures.trend(self.tracks[0])
+        return figures.candidates_overview(self.tracks)
+
+    def charts(self) -> list[Chart]:
+        trends = [figures.trend(self.tracks[i]) for i in strongest(self.tracks)[:MOST_TRENDS]]
+        return [self.main_chart()] * (len(self.tracks) > 1) + trends
+
+    def methods_text(self) -> str:
+        return prose.scan_text(self.settings, self.tracks, self.model, self.scored)
+
+    def files(self, *, identify: bool = False) -> Files:
+        pairs = zip(self.sources, self.tracks, strict=True)
+        decided = szcore.events_files([review.reviewed(t) for s, t in pairs if review.decisions(s)])
+        return szcore.events_files(self.tracks) | {f"reviewed/{k}": f for k, f in decided.items()}

@@ -31,13 +31,36 @@ class SeizureSettings(Settings):
         "amplitude": "absolute",
         "n_neighbours": 1,
         "balance": False,
+        "hold_back": False,
         "min_windows": 1,
         "low_pass_hz": 120.0,
         "notch": "50 Hz",
         "resample_hz": 0.0,
     }
-    added: ClassVar = {"label_meanings": (), "reference": "as recorded"}
+    added: ClassVar = {
+        "label_meanings": (),
+        "reference": "as recorded",
+        "task": "auto",
+        "alarm_score": 10.0,
+        "hold_back": False,
+    }
 
+    task: Literal["auto", "scan", "model"] = setting(
+        "auto",
+        "Task",
+        "Scan searches without labels. Model trains one on the labels, or applies the one that is "
+        "loaded. Auto scans where there is neither a labelled seizure nor a model.",
+        group=MAIN,
+    )
+    alarm_score: float = setting(
+        10.0,
+        "Alarm from",
+        "A candidate of the scan is an alarm from this score up.",
+        bounds=(1, 20),
+        step=0.5,
+        usual=(6, 14),
+        group=MAIN,
+    )
     classifier: Literal["extra trees", "kNN", "SVM", "C4.5"] = setting(
         "extra trees",
         "Classifier",
@@ -72,7 +95,7 @@ class SeizureSettings(Settings):
         "Windows in a row",
         "This many seizure windows in a row make an event.",
         bounds=(1, 12),
-        group=MAIN,
+        group="Windows and EMD",
     )
 
     window_s: float = setting(
@@ -144,12 +167,13 @@ class SeizureSettings(Settings):
         "channels that are not bipolar, and a few bad ones do not spread.",
         group="Channels",
     )
-    amplitude: Literal["auto", "absolute", "relative"] = setting(
-        "auto",
+    amplitude: Literal["background", "auto", "absolute", "relative"] = setting(
+        "background",
         "Amplitude",
-        "Absolute keeps µV. Relative scales each channel by the patient's own quiet baseline, "
-        "which helps a model travel. Auto trains on µV, and in detection rescales a recording "
-        "of five minutes or more whose baseline is unlike the training data's.",
+        "Background takes every feature relative to the recording's own quiet windows, so that a "
+        "model travels. Absolute keeps µV. Relative scales each channel by the patient's baseline. "
+        "Auto trains on µV. With a model of µV, auto and background rescale a recording of five "
+        "minutes or more whose baseline is unlike the training data's.",
         group="Channels",
     )
 
@@ -158,6 +182,12 @@ class SeizureSettings(Settings):
         "A model for each patient",
         "Train and test within each patient, as the paper does. Ignored when patients are left "
         "out.",
+        group="Training",
+    )
+    hold_back: bool = setting(
+        True,
+        "Ask the scan",
+        'Lower the odds of a seizure where the scan finds none. Needs "Amplitude" background.',
         group="Training",
     )
     n_folds: int = setting(
@@ -230,6 +260,13 @@ class SeizureSettings(Settings):
     def meanings(self) -> tuple[str, ...]:
         """All that the user has said of labels, as `description=meaning`."""
         return (*(f"{text}=seizure" for text in self.seizure_labels), *self.label_meanings)
+
+    @property
+    def describes(self) -> str:
+        """The amplitudes to train on. The paper's features have no background but their scale."""
+        if self.amplitude == "background" and self.features == "paper":
+            return "relative"
+        return "absolute" if self.amplitude == "auto" else self.amplitude
 
     def check(self) -> None:
         choices(self.label_meanings, "seizure")

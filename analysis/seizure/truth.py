@@ -12,6 +12,7 @@ from analysis.core.cache import step
 from analysis.core.result import Number
 from analysis.measures.scores import Counts, ratio
 from analysis.seizure.steps.events import Timeline, Track
+from analysis.seizure.steps.scan.findings import Findings
 
 Runs = Mapping[str, Sequence[Track]]  # under each classifier or scheme, or of each patient
 Means = dict[str, dict[str, float | None]]  # by scoring, then by measure
@@ -129,6 +130,38 @@ class WindowScores:
             Number("Specificity", counts.specificity, _HELP["specificity"], "{:.3f}", "higher"),
             Number("AUC", self.auc, _HELP["auc"], "{:.3f}", "higher"),
         ]
+
+
+def track_numbers(track: Track) -> list[Number]:
+    """One recording's row. Without labels, the most events come first."""
+    events, scores = EventScores.of([track]), WindowScores.of([track])
+    if track.seizures is None:
+        return [Number("Events", len(track.events), "Runs of seizure windows.", "{:.0f}", "lower")]
+    wrong = np.mean(track.called != track.truth) if len(track.onsets) else None
+    missed = events.n_seizures - events.n_found
+    return [
+        Number("Wrong windows", wrong, "The share called wrongly.", "{:.0%}", "lower"),
+        Number("Seizures", events.n_seizures, "By the labels.", "{:.0f}"),
+        Number("Missed", missed, "Seizures with no event near them (SzCORE).", "{:.0f}"),
+        events.numbers()[1],
+        scores.numbers()[3],
+    ]
+
+
+def scan_numbers(tracks: Sequence[Findings], reviewed: bool) -> list[Number]:
+    every = [one for track in tracks for one in track.candidates]
+    top = max((one.score for one in every), default=0)
+    alarms = sum(len(track.events) for track in tracks)
+    minutes = sum(track.scanned_s for track in tracks) / 60
+    accepted = sum(one.status == "accepted" for one in every)
+    of_decided = "{:.0f} of " + str(sum(bool(one.status) for one in every))
+    return [
+        Number("Alarms", alarms, "The strongest candidates. None rules out nothing.", "{:.0f}"),
+        Number("Candidates", len(every), "Stretches worth a look, alarms included.", "{:.0f}"),
+        Number("Highest score", top, "Clear seizures score 12 to 20.", "{:.1f}", "lower"),
+        Number("Signal scanned", minutes, "Flat and bad spans are not.", "{:,.1f} min"),
+        *[Number("Accepted", accepted, "Of those decided so far.", of_decided)] * reviewed,
+    ]
 
 
 def window_scores(runs: Runs) -> dict[str, WindowScores]:

@@ -78,8 +78,8 @@ def _task(study: Study, analysis: Analysis, identify: bool) -> Callable[[], Outc
 
     def recording() -> Outcome:
         try:
-            detects = analysis.method == "seizure" and analysis.attachment is not None
-            result = analysis.run(study.sources() if detects else study.recordings())
+            streams = analysis.method == "seizure"
+            result = analysis.run(study.sources() if streams else study.recordings())
             return {name: f() for name, f in result_files(result, identify=identify).items()}
         except UserError as error:
             return str(error)

@@ -98,12 +98,14 @@ def settings_form(
     channels: Sequence[str] = (),
     columns: int = 0,
     only_main: bool = False,
+    unused: Container[str] = (),
 ) -> None:
     """The main settings, then the other groups folded; or with `columns`, all in a grid."""
     settings = current()
     groups: dict[str, list[Spec]] = {MAIN: []}
     for spec in settings.specs().values():
-        if spec.group != HIDDEN and (spec.group == MAIN or not only_main):
+        shown = spec.group != HIDDEN and spec.name not in unused
+        if shown and (spec.group == MAIN or not only_main):
             groups.setdefault(spec.group, []).append(spec)
 
     def draw(spec: Spec) -> None:

@@ -69,7 +69,7 @@ def test_labels_out_of_order_overlapping_or_past_the_end(unseen):
 def test_one_class_gets_a_message_and_undefined_scores_are_not_zero(trained, unseen):
     quiet = edit(unseen, labels=[])
     with pytest.raises(UserError, match="needs labelled seizures"):
-        seizure.run(quiet)
+        seizure.run(quiet, QUICK.replace(task="model"))
     with pytest.raises(UserError, match="both classes"):
         seizure.run(replace(unseen, annotations=(), condition="seizure"))
     result = seizure.run(quiet, model=trained.model)
@@ -102,7 +102,8 @@ def test_the_reference_does_not_matter(trained, unseen):
     expected = probability(seizure.run(unseen, model=trained.model))
     for channels in ((), unseen.names[:2]):
         other = seizure.run(rereference(unseen, channels), model=trained.model)
-        assert np.allclose(probability(other), expected, atol=0.02) and not other.cautions
+        assert np.allclose(probability(other), expected, atol=0.02)
+        assert not any(caution.is_doubt for caution in other.cautions)
     again = seizure.run([rereference(one) for one in trained.sources], QUICK)
     assert np.abs(again.window_scores.probability - trained.window_scores.probability).mean() < 0.02
 
@@ -111,7 +112,7 @@ def test_a_model_that_cannot_ignore_the_reference_says_so(trained, unseen):
     old = seizure.run(unseen, model=read_model(Path(__file__).with_name("model_v1.eeglens")))
     assert not old.extraction.band.average and "reference as recorded" in " ".join(old.warnings)
     few = seizure.run(unseen.pick(range(4)), model=trained.model)
-    assert any(c.is_doubt and "keeps its own" in c.message for c in few.cautions)
+    assert any("keeps its own" in c.message for c in few.cautions)
 
 
 @pytest.mark.parametrize("size", [0, 2, 1000])
@@ -149,7 +150,8 @@ def test_unseen_patients_are_not_claimed_in_doubt(trained, change, cause):
 
 
 def test_a_long_recording_of_another_size_is_rescaled_with_a_warning(trained, unseen):
-    result = seizure.run(unseen.transform(lambda x: 8 * x), model=trained.model)
+    model = seizure.run(trained.sources, QUICK.replace(amplitude="auto")).model
+    result = seizure.run(unseen.transform(lambda x: 8 * x), model=model)
     assert "rescaled" in result.warnings[0] and result.tracks[0].called.mean() < 0.4
 
 

@@ -77,7 +77,7 @@ def modes(windows: Mapping[str, Array], sfreq: float, start: float = 0.0) -> Cha
 
 
 @step
-def hilbert(windows: Mapping[str, Array], sfreq: float, top: float) -> Chart:
+def hilbert(windows: Mapping[str, Array], sfreq: float, top: float, start: float = 0.0) -> Chart:
     edges = np.linspace(0, min(top, HIGHEST_HZ), N_BANDS + 1)
     spectra = [hilbert_spectrum(x[1:-1], sfreq, edges, N_TIMES) for x in windows.values()]
     titles = [plotly_text(title) for title in windows]
@@ -88,7 +88,7 @@ def hilbert(windows: Mapping[str, Array], sfreq: float, top: float) -> Chart:
     for panel, spectrum in enumerate(spectra):
         cells = go.Heatmap(
             z=spectrum.astype(np.float32),
-            x0=dx / 2,
+            x0=start + dx / 2,
             dx=dx,
             y0=edges[1] / 2,
             dy=edges[1],

@@ -10,7 +10,17 @@ from analysis.core.arrays import Array
 from analysis.core.cache import step
 from analysis.core.result import Chart
 from analysis.figures import confusion_matrix
-from analysis.figures.style import BLUE, GREEN, GREY, ORANGE, colours, figure, named_ticks, styled
+from analysis.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    colours,
+    figure,
+    named_ticks,
+    styled,
+)
 from analysis.seizure.figures.points import CLASSES
 from analysis.seizure.truth import WindowScores
 
@@ -97,3 +107,33 @@ def leak(runs: Mapping[str, WindowScores]) -> Chart:
     drawing = figure(bars, y="Score on test windows", yaxis=axis, showlegend=True)
     caption = "The same windows, features and classifier. Only the choice of test windows differs."
     return Chart("What random folds hide", drawing, caption)
+
+
+@step
+def nearest_kin(runs: Mapping[str, Mapping[str, float]]) -> Chart:
+    """A bar for each run, parted by where the nearest training window comes from."""
+    kinds = list(next(iter(runs.values())))
+    bars = [
+        go.Bar(
+            x=[shares[kind] for shares in runs.values()],
+            y=list(runs),
+            orientation="h",
+            name=kind,
+            marker_color=colour,
+            texttemplate="%{x:.0%}",
+            hoverinfo="name",
+        )
+        for kind, colour in zip(kinds, (RED, ORANGE, BLUE), strict=True)
+    ]
+    drawing = figure(
+        bars,
+        "Share of the seizure windows",
+        "Windows",
+        260,
+        barmode="stack",
+        xaxis={"range": [0, 1], "tickformat": ".0%"},
+        yaxis={"autorange": "reversed"},
+        legend={"traceorder": "normal"},
+    )
+    caption = "In random folds: where the training window most like each seizure window lies."
+    return Chart("Whom the classifier asks", drawing, caption)

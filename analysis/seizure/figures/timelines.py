@@ -44,7 +44,7 @@ def _line(track: Track, rows: Array) -> tuple[Array, Array, Array]:
     return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan), np.insert(rows, gaps, 0)
 
 
-def _visible(spans: Iterable[tuple[float, ...]], duration: float) -> list[tuple[float, float]]:
+def visible(spans: Iterable[tuple[float, ...]], duration: float) -> list[tuple[float, float]]:
     """Spans wide enough to see, joined where no pixel would part them."""
     least = duration / 800
     return merge_spans(((s[0], max(s[1], s[0] + least)) for s in spans), gap=least)
@@ -65,13 +65,13 @@ def timeline(track: Track, selected: int | None = None) -> Chart:
         | {"unselected": {"marker": {"opacity": 1}}}
         | {"hovertemplate": "%{x:.0f} s: %{y:.2f}<extra></extra>"},
         threshold_line(track.threshold, track.start, track.stop),
-        boxes(_visible(track.events, length), 1.06, 1.16, "Detected event", RED),
+        boxes(visible(track.events, length), 1.06, 1.16, "Detected event", RED),
     ]
     if track.seizures is not None:
-        seizures = _visible(track.seizures, length)
+        seizures = visible(track.seizures, length)
         data.insert(0, boxes(seizures, -0.04, 1.2, "Labelled seizure", faded(GREEN, 0.22)))
     if unscored:
-        gaps = _visible(unscored, length)
+        gaps = visible(unscored, length)
         data.insert(0, boxes(gaps, -0.04, 1.2, "Not scored", faded(GREY, 0.22)))
     if selected is not None:
         centre = track.onsets[selected] + track.window_s / 2
@@ -93,7 +93,7 @@ def timeline(track: Track, selected: int | None = None) -> Chart:
         f"Each dot is a {track.window_s:g} s window; {track.min_windows} in a row at or above the "
         "threshold make an event."
     )
-    return Chart("Probability through time", drawing, caption)
+    return Chart("Probability through time", drawing, caption, "Click one to open that window.")
 
 
 def threshold_line(threshold: float, start: float, stop: float) -> dict[str, Any]:
@@ -117,7 +117,7 @@ def overview(tracks: Sequence[Track]) -> Chart:
         placed = [
             (*s, -row)
             for row, i in enumerate(shown)
-            for s in _visible(spans_of(tracks[i]), stop - start)
+            for s in visible(spans_of(tracks[i]), stop - start)
         ]
         level = np.array([span[2] for span in placed])
         data.append(boxes(placed, level + low, level + high, name, colour))

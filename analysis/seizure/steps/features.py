@@ -31,6 +31,7 @@ KINDS = {
         "mobility (Hz)",
     ),
 }
+KINDS["background"] = tuple(f"Δ {name}".replace(" (µV)", "") for name in KINDS["recommended"])
 POOLS = {"10th percentile": 0.1, "median": 0.5, "90th percentile": 0.9}
 ABSENT = 1e-4  # of the window's SD: stands in for the SD of an IMF that does not exist
 
@@ -44,6 +45,20 @@ class Windows:
     stretches: Array  # (windows,) equal where no gap, join or bad span lies between
     levels: Array  # (windows, channels) SD of the filtered signal
     statistics: Array  # (windows, channels, IMFs, STATISTICS)
+    usual: Array | None = None  # as `recommended`, of each window's background
+    borrowed: bool = False  # that background includes the patient's other recordings
+
+    def take(self, rows: Array | slice) -> "Windows":
+        arrays = self.onsets, self.stretches, self.levels, self.statistics
+        onsets, stretches, levels, statistics = (array[rows] for array in arrays)
+        return Windows(self.channels, onsets, stretches, levels, statistics)
+
+    def recommended(self) -> Array:
+        """(windows, channels, IMFs, 5)."""
+        values = self.statistics[..., [3, 5, 6, 7, 8]]
+        values[..., 0] = np.log10(np.maximum(values[..., 0], ABSENT * self.levels[..., None]))
+        values[..., 3] = np.log10(values[..., 3])
+        return values
 
     def scaled(self, gains: Array) -> "Windows":
         """As if each channel had been multiplied by its gain: EMD scales with its input."""
@@ -70,14 +85,10 @@ class Layout:
     def rows(self, windows: Windows) -> Array:
         """(windows, features), in the order of `names`."""
         columns = [windows.channels.index(name) for name in self.channels or windows.channels]
-        values = windows.statistics[:, columns]
-        if self.kind == "paper":
-            values = values[..., :5]
-        else:
-            values = values[..., [3, 5, 6, 7, 8]]
-            floor = ABSENT * windows.levels[:, columns, None]
-            values[..., 0] = np.log10(np.maximum(values[..., 0], floor))
-            values[..., 3] = np.log10(values[..., 3])
+        values = windows.statistics[..., :5] if self.kind == "paper" else windows.recommended()
+        if self.kind == "background":
+            values -= windows.usual
+        values = values[:, columns]
         if self.pooled:
             values = quantiles(values, list(POOLS.values()))
         return values.reshape(len(values), np.prod(values.shape[1:])).astype(np.float32)

@@ -57,7 +57,7 @@ def nothing_to_learn(
         f"Training needs labelled seizures, and there is none in "
         f"{listing((source.name for source in sources), 3)}. {others}Mark the seizures on the "
         "page, give a label file, or give whole files the condition seizure in a study table. "
-        f"To search unlabelled EEG, load a trained model.{unpaired}"
+        f"To search unlabelled EEG, scan it.{unpaired}"
     )
 
 

@@ -16,7 +16,9 @@ from analysis.seizure.steps.validation import Dataset, Design, feature_rows, fit
 from analysis.seizure.steps.windows import Band, Extraction
 
 KIND = "seizure model"
-VERSION = 2  # version 1 has no `average` in its band: it reads the reference as recorded
+# Version 1 has no `average` in its band: it reads the reference as recorded. Version 2 has no
+# layout of the kind `background`.
+VERSION = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +37,17 @@ class Model:
     filename: ClassVar[str] = "model.eeglens"
 
     def __repr__(self) -> str:
-        return f"<Model: {self.classifier.name} at {self.extraction.band.sfreq:g} Hz>"
+        toy = ", a toy trained on simulated EEG" * self.simulated
+        return f"<Model: {self.classifier.name} at {self.extraction.band.sfreq:g} Hz{toy}>"
+
+    @property
+    def title(self) -> str:
+        return "A toy model, of simulated EEG," if self.simulated else "Your model"
+
+    @property
+    def background(self) -> bool:
+        """Whether it reads each window relative to its recording's background."""
+        return self.layout.kind == "background"
 
     @property
     def feature_names(self) -> list[str]:
@@ -69,7 +81,7 @@ def fit_model(
     if settings.channels:
         layout = replace(layout, channels=dataset.windows[0].channels)
     calls = settings.threshold, settings.min_windows
-    relative = settings.amplitude == "relative"
+    relative = settings.describes == "relative"
     return Model(how, layout, classifier, profile, relative, *calls, simulated)
 
 

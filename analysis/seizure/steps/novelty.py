@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Array
-from analysis.seizure.steps.baseline import typical_baseline
+from analysis.seizure.steps.baseline import LONG_S, typical_baseline
 from analysis.seizure.steps.features import Windows, quantiles
 from analysis.seizure.steps.validation import Dataset
 
-LONG_S = 300  # a shorter recording may be all seizure, and so have no baseline
 LEEWAY = 1.5  # times the training recordings' range of baselines
 SHARED = 0.7  # of the channels in either montage, for the two to count as the same
 STRAYS = 0.15  # of the features may lie outside the training range

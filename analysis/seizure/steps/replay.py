@@ -1,14 +1,14 @@
 """Feed a recording to a model window by window, as a live monitor would."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
 
 from analysis.core.arrays import Array
 from analysis.seizure.result import SeizureResult
-from analysis.seizure.steps.baseline import baselines
+from analysis.seizure.steps.baseline import AROUND_S, baselines, usual
 from analysis.seizure.steps.emd.decomposition import sift
 from analysis.seizure.steps.features import Windows, describe
 from analysis.seizure.steps.verdicts import layout_for, target_uv
@@ -37,7 +37,9 @@ def replay(result: SeizureResult, recording: int, first: int, count: int) -> Ite
     chosen = set(model.layout.channels)
     channels = model.layout.channels if chosen and chosen <= set(known.channels) else known.channels
     layout = layout_for(model, channels)
-    history = list(known.levels[:first, [known.channels.index(name) for name in channels]])
+    columns, past = [known.channels.index(name) for name in channels], known.take(np.s_[:first])
+    history, described = list(past.levels[:, columns]), list(past.recommended()[:, columns])
+    borrowed, around = result.borrowed(recording), round(AROUND_S / how.step_s)
     fresh, streak = {group[0] for group in track.unbroken if len(group)}, 0
     for window in range(first, min(first + count, len(known.onsets))):
         onset, clock = known.onsets[window : window + 1], [perf_counter()]
@@ -51,7 +53,11 @@ def replay(result: SeizureResult, recording: int, first: int, count: int) -> Ite
         statistics[levels == 0], levels[levels == 0] = np.nan, np.nan
         history.append(levels)
         one = Windows(channels, onset, np.zeros(1), levels[None], statistics[None])
-        if relative:
+        if model.background:
+            described.append(one.recommended()[0])
+            own = usual(np.array(described[-around:]), np.array(history[-around:]), how.step_s)
+            one = replace(one, usual=own if borrowed is None else borrowed[columns])
+        elif relative:
             one = one.scaled(target_uv(model) / baselines(np.array(history)))
         row = layout.rows(one)
         clock.append(perf_counter())

@@ -11,11 +11,14 @@ from analysis.core.errors import UserError
 from analysis.core.text import listing
 from analysis.core.threads import thread_map
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.steps.baseline import REFERENCE_UV, rescale
+from analysis.seizure.steps.baseline import REFERENCE_UV, rescale, with_background
 from analysis.seizure.steps.classifiers.learners import Classifier, Learner
 from analysis.seizure.steps.features import Layout, Windows
 from analysis.seizure.steps.folds import Fold, Index, Plan, make_folds
 from analysis.seizure.steps.labels import Spans, label_windows
+from analysis.seizure.steps.windows import Extraction
+
+ALONE = 0.2  # of the seizure windows may lack a background
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,11 @@ class Dataset:
 
     windows: tuple[Windows, ...]
     index: Index
+    alone: Array  # (recordings,) all seizure, like all of its patient's
+
+    @property
+    def has_background(self) -> bool:
+        return self.windows[0].usual is not None
 
     @cached_property
     def owner(self) -> Array:
@@ -67,17 +75,22 @@ def assemble(
     seizures: tuple[Spans, ...],
     names: tuple[str, ...],
     subjects: tuple[str, ...],
-    window_s: float,
-    relative: bool,
+    how: Extraction,
+    amplitude: str,
 ) -> Dataset:
-    if relative:
-        owners = [subject or i for i, subject in enumerate(subjects)]
+    """Where the seizures have no normal EEG beside them, `background` gives way to µV."""
+    window_s, sizes = how.window_s, [len(one.onsets) for one in windows]
+    labels = [label_windows(w.onsets, window_s, s) for w, s in zip(windows, seizures, strict=True)]
+    owners = [subject or i for i, subject in enumerate(subjects)]
+    normal = {owner for owner, own in zip(owners, labels, strict=True) if not own.all()}
+    alone = np.array([owner not in normal for owner in owners])
+    if amplitude == "relative":
         windows = tuple(rescale(windows, owners, REFERENCE_UV))
-    sizes = [len(one.onsets) for one in windows]
-    pairs = zip(windows, seizures, strict=True)
+    elif amplitude == "background" and np.dot(alone, sizes) <= ALONE * sum(map(np.sum, labels)):
+        windows = tuple(with_background(windows, owners, how.step_s))
     patient = np.where([bool(s) for s in subjects], np.unique(subjects, return_inverse=True)[1], -1)
     index = Index(
-        seizure=np.concatenate([label_windows(w.onsets, window_s, spans) for w, spans in pairs]),
+        seizure=np.concatenate(labels),
         recording=np.repeat(np.unique(names, return_inverse=True)[1], sizes),
         patient=np.repeat(patient, sizes),
         onset=np.concatenate([one.onsets for one in windows]),
@@ -93,7 +106,7 @@ def assemble(
             f"No seizure fills half of a usable {window_s:g} s window, so there is only one "
             "class to train on. Shorten the window, or check the labels."
         )
-    return Dataset(windows, index)
+    return Dataset(windows, index, alone & (np.array(sizes) > 0))
 
 
 @step
@@ -112,8 +125,9 @@ def feature_rows(dataset: Dataset, layout: Layout) -> Array:
 
 def choose_layout(dataset: Dataset, design: Design, train: Array, used: Array) -> Layout:
     """Of the channels that the `used` rows share, those that grow most in `train`'s seizures."""
-    if design.layout.pooled and not design.n_channels:
-        return design.layout
+    layout = replace(design.layout, kind="background") if dataset.has_background else design.layout
+    if layout.pooled and not design.n_channels:
+        return layout
     if not (names := dataset.common_channels(used)):
         first = listing(dataset.windows[0].channels)
         raise UserError(
@@ -124,7 +138,7 @@ def choose_layout(dataset: Dataset, design: Design, train: Array, used: Array) -
         growth = [_growth(_levels(dataset, n)[train], dataset.index.seizure[train]) for n in names]
         best = np.argsort(-np.array(growth), kind="stable")[: design.n_channels]
         names = [names[i] for i in sorted(best)]
-    return replace(design.layout, channels=tuple(names))
+    return replace(layout, channels=tuple(names))
 
 
 def _levels(dataset: Dataset, channel: str) -> Array:

@@ -11,10 +11,15 @@ from analysis.core.errors import UserError
 from analysis.core.text import count, listing
 from analysis.io.sources import Readable
 from analysis.seizure.settings import SeizureSettings
-from analysis.seizure.steps.baseline import REFERENCE_UV, rescale, typical_baseline
+from analysis.seizure.steps.baseline import (
+    LONG_S,
+    REFERENCE_UV,
+    rescale,
+    typical_baseline,
+    with_background,
+)
 from analysis.seizure.steps.features import Layout, Windows
 from analysis.seizure.steps.model import Model
-from analysis.seizure.steps.novelty import LONG_S
 from analysis.seizure.steps.sources import channels_of
 from analysis.seizure.steps.windows import Band, Extraction
 
@@ -27,6 +32,7 @@ class Verdict:
     rows: Array  # (windows, features)
     rescaled: bool
     unlike: tuple[str, ...]  # the ways in which it differs from the training data
+    borrowed: Array | None  # the background, where it is that of the patient's recordings
 
 
 def extraction_for(model: Model, settings: SeizureSettings) -> Extraction:
@@ -62,6 +68,10 @@ def layout_for(model: Model, channels: tuple[str, ...]) -> Layout:
     return replace(model.layout, channels=tuple(placed))
 
 
+def borrowed_background(windows: Windows) -> Array | None:
+    return windows.usual[0] if windows.usual is not None and windows.borrowed else None
+
+
 def target_uv(model: Model) -> float:
     return REFERENCE_UV if model.relative else model.profile.baseline_uv
 
@@ -74,12 +84,14 @@ def judge(
     amplitude: str,
 ) -> list[Verdict]:
     """`about` is each recording's subject, duration and sampling rate."""
-    relative = model.relative or amplitude == "relative"
-    if relative:
-        owners = [subject or i for i, (subject, *_) in enumerate(about)]
+    relative = model.background or model.relative or amplitude == "relative"
+    owners = [subject or i for i, (subject, *_) in enumerate(about)]
+    if model.background:
+        windows = tuple(with_background(windows, owners, model.extraction.step_s))
+    elif relative:
         windows = tuple(rescale(windows, owners, target_uv(model)))
     return [
-        _judge(one, duration, sfreq, model, relative, amplitude == "auto")
+        _judge(one, duration, sfreq, model, relative, amplitude != "absolute")
         for one, (_, duration, sfreq) in zip(windows, about, strict=True)
     ]
 
@@ -89,7 +101,7 @@ def _judge(
 ) -> Verdict:
     profile, layout = model.profile, layout_for(model, windows.channels)
     if not len(windows.onsets):
-        return Verdict(np.empty(0), layout.rows(windows), rescaled, ())
+        return Verdict(np.empty(0), layout.rows(windows), rescaled, (), None)
     unlike = list(_other_set_up(windows.channels, sfreq, model))
     if not rescaled and not profile.knows_baseline(windows, duration):
         rescaled = auto and duration >= LONG_S
@@ -111,7 +123,7 @@ def _judge(
     share = np.mean(probability >= model.threshold)
     if duration >= LONG_S and share > 0.5:
         unlike.append(f"{share:.0%} of its windows look like a seizure, which is rarely true")
-    return Verdict(probability, rows, rescaled, tuple(unlike))
+    return Verdict(probability, rows, rescaled, tuple(unlike), borrowed_background(windows))
 
 
 def _other_set_up(channels: Sequence[str], sfreq: float, model: Model) -> list[str]:

@@ -86,10 +86,14 @@ class Extraction:
 def reference_channels(source: Readable) -> tuple[str, ...]:
     """The good EEG, sorted. Empty where it is too few to average, or bipolar."""
     names = sorted(c.name for c in source.channels if c.type == "eeg" and not c.bad)
+    return tuple(names) if can_average(names) else ()
+
+
+def can_average(names: Sequence[str]) -> bool:
     leads = [pair for name in names if len(pair := name.split("-")) == 2]
     # Fp1-A1 and F3-A1 share a reference; in Fp1-F7 and F7-T7, one's reference is another's site.
     chained = {first for first, _ in leads} & {second for _, second in leads}
-    return tuple(names) if len(names) >= FEWEST_TO_AVERAGE and not chained else ()
+    return len(names) >= FEWEST_TO_AVERAGE and not chained
 
 
 def trimmed_mean(signals: Array) -> Array:
@@ -146,11 +150,11 @@ def measure(source: Readable, channels: tuple[str, ...], how: Extraction) -> Win
         np.empty((0, len(channels), how.n_imfs, len(STATISTICS)), dtype=np.float32),
     )
     parts = [empty, *_measure_blocks(source, channels, how)]
-    onsets, *rest = map(np.concatenate, zip(*parts, strict=True))
+    onsets, stretches, levels, statistics = map(np.concatenate, zip(*parts, strict=True))
     if source.origins:
         half = how.window_s / 2  # a window's middle is safely on one side of a gap
         onsets = np.array([file_time(onset + half, source.origins) - half for onset in onsets])
-    return Windows(channels, onsets, *rest)
+    return Windows(channels, onsets, stretches, levels, statistics)
 
 
 def _measure_blocks(

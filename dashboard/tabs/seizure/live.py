@@ -8,21 +8,27 @@ import streamlit as st
 
 from analysis.seizure import figures
 from analysis.seizure.steps.replay import STAGES, Tick, replay
-from dashboard.page import MethodPage
-from dashboard.tabs.seizure.signals import window_chart
-from dashboard.widgets.display import how_it_works, message, show
+from dashboard.tabs.seizure.signals import Page, window_chart
+from dashboard.widgets.display import about, message, show
 
 WINDOWS, AT_ONCE = 36, 8
 PAUSE_SECONDS = 0.35
 
 
-def live(page: MethodPage) -> None:
+def live(page: Page) -> None:
+    about(
+        "The recording, fed to the detector window by window.",
+        "Each window is filtered, decomposed and classified when it ends, from earlier samples "
+        "alone. After training, the classifier is that of the fold which left out the first "
+        "window. The scan, which needs later samples, holds nothing back here. "
+        "It keeps up if a window takes less time than the step to the next.",
+    )
     result, index = page.result, page.pick_recording()
     track, onsets = result.tracks[index], result.windows[index].onsets
     if not len(track.onsets):
         message("No window of this recording was scored. Choose another.", "info")
         return
-    event = (track.seizures or track.events or [(0.0,)])[0][0]
+    event = next((span[0] for span in track.seizures or track.events), 0.0)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         earliest, latest = float(onsets[0]), float(onsets[-1])
         start = st.number_input(
@@ -41,11 +47,6 @@ def live(page: MethodPage) -> None:
     first = min(int(np.searchsorted(onsets, start)), len(onsets) - 1)
     end = float(onsets[min(first + WINDOWS, len(onsets)) - 1]) + track.window_s
     area = st.empty()
-    how_it_works(
-        "Each window is filtered, decomposed and classified when it ends, from earlier samples "
-        "alone. After training, the classifier is that of the fold which left out the first "
-        "window. It keeps up if a window takes less time than the step to the next."
-    )
 
     def draw(ticks: list[Tick]) -> None:
         now, probability, alarm = (

@@ -6,62 +6,46 @@ import numpy as np
 import streamlit as st
 
 from analysis.core.arrays import Array
-from analysis.core.cache import step
-from analysis.core.clock import file_time
-from analysis.core.recording import Annotation, Recording
+from analysis.core.method import R
+from analysis.core.recording import Annotation
 from analysis.core.result import Chart
-from analysis.figures import traces
-from analysis.figures.signals import window
+from analysis.figures.browser import Signals
 from analysis.measures.embedding import EMBEDDINGS
-from analysis.seizure import figures
+from analysis.seizure import Detection, SeizureSettings, Training, figures
 from analysis.seizure.steps.emd.decomposition import VARIANTS
 from analysis.seizure.steps.labels import find_seizures
+from analysis.seizure.steps.scan.review import decisions
 from dashboard.page import MethodPage
+from dashboard.widgets.browser import Editing, browse
 from dashboard.widgets.controls import choose, pick
-from dashboard.widgets.display import Point, clicked_id, how_it_works, message, show, side_by_side
+from dashboard.widgets.display import Point, about, clicked_id, message, show, side_by_side
 from dashboard.widgets.meanings import label_meanings
-from dashboard.widgets.viewer import View, mark_spans, scroll
+
+Page = MethodPage[SeizureSettings, Training | Detection]
 
 
-@step
-def _signals(recording: Recording, view: View, spans: tuple[Annotation, ...]) -> Chart:
-    eeg, origins = recording.eeg(), recording.origins
-    # One time axis cannot run across a gap, so the view ends at the next.
-    joins = [here for here, _ in origins[1:] if here > view.start + 0.5]
-    samples = window(eeg, view.start, min([view.length, *(here - view.start for here in joins)]))
-    start = samples.start / eeg.sfreq
-    shift = file_time(start + 0.5, origins) - (start + 0.5)
-    drawing = traces(
-        {"EEG": eeg.data[:, samples]},
-        eeg.names,
-        eeg.sfreq,
-        start + shift,
-        spans=[span._replace(onset=span.onset + shift) for span in (*spans, *eeg.bad_spans)],
-        scale=view.scale,
-    )
-    return Chart("", drawing, "The recording as it is, with its labelled seizures shaded.")
-
-
-def labels(page: MethodPage) -> None:
+def labels(page: MethodPage[SeizureSettings, R]) -> None:
     """Needs no result, so it also serves where there is nothing to train on yet."""
-    recording = page.recordings[index := page.pick_recording()]
-    seizures = find_seizures(recording, page.settings.meanings)[0] or ()
-    spans = tuple(Annotation(start, stop - start, "seizure") for start, stop in seizures)
-    start = max(spans[0].onset - 10, 0) if spans else 0.0
-    key, origins = f"seizure.labels.{index}", recording.origins
-    view = scroll(recording.duration, key, start=round(start), length=30, origins=origins)
-    show(_signals(recording, view, spans), "seizure.signals")
-    label_meanings(page, "seizure", page.settings.meanings)
-    st.markdown("#### Seizures in this recording", anchors=False)
-    mark_spans(page.study, index, spans, "seizure", view=view[:2], origins=origins)
-    how_it_works(
+    about(
+        "The labelled seizures. Drag over the traces to mark one.",
         "Labels come from a label file, from marks made here, from annotations such as *seizure* "
         "or *sz*, or from the condition *seizure* in the study table, which marks a whole file. "
-        "A window is a seizure window when at least half of it lies in a seizure."
+        "A window is a seizure window when at least half of it lies in a seizure.",
     )
+    recording = page.recordings[index := page.pick_recording()]
+    meanings = page.settings.meanings
+    seizures = find_seizures(recording, meanings)[0] or ()
+    spans = [Annotation(start, stop - start, "seizure") for start, stop in seizures]
+    start = max(spans[0].onset - 10, 0) if spans else 0.0
+    # A review's labels keep their own words, by which its candidates find them.
+    editing = Editing(
+        page.study, index, "seizure", None if decisions(recording) else spans, meanings
+    )
+    browse(Signals(recording, start=start, length=30, file_clock=True), "seizure.labels", editing)
+    label_meanings(page, "seizure", meanings)
 
 
-def show_window(page: MethodPage, recording: int, number: int) -> None:
+def show_window(page: Page, recording: int, number: int) -> None:
     """One window's channels, beside the IMFs of one of them."""
     result = page.result
     one, sfreq = result.windows[recording], result.extraction.band.sfreq
@@ -76,7 +60,7 @@ def show_window(page: MethodPage, recording: int, number: int) -> None:
 
 
 def window_chart(
-    page: MethodPage, recording: int, signals: Array, names: Sequence[str], onset: float
+    page: Page, recording: int, signals: Array, names: Sequence[str], onset: float
 ) -> Chart:
     """The method sorts channels by name. People read them in the recording's order."""
     order = [name for name in page.recordings[recording].names if name in names]
@@ -84,12 +68,19 @@ def window_chart(
     return figures.window_traces(signals[rows], order, page.result.extraction.band.sfreq, onset)
 
 
-def modes(page: MethodPage) -> None:
+def modes(page: Page) -> None:
+    about(
+        "A seizure window and a normal one, split into oscillations.",
+        "Empirical mode decomposition (EMD) joins the maxima with a spline, and the minima too, "
+        r"and subtracts their mean: $h\leftarrow h-(e_\text{max}+e_\text{min})/2$. After some such "
+        "sifts, $h$ is an intrinsic mode function (IMF): the fastest oscillation that is left. It "
+        "is taken away, and the rest is sifted for the next.",
+    )
     result = page.result
+    index = page.pick_recording()
+    windows = result.contrast(index)
+    choices = ["the one that stands out", *result.windows[index].channels]
     with st.container(horizontal=True):
-        index = page.pick_recording()
-        windows = result.contrast(index)
-        choices = ["the one that stands out", *result.windows[index].channels]
         with st.container(width=220):
             chosen = pick("Channel", choices, "seizure.channel", "The channel to decompose.")
         help = "EEMD and CEEMDAN average many noisy copies, with PyEMD. They are shown only here."
@@ -98,15 +89,17 @@ def modes(page: MethodPage) -> None:
     pair, band = result.pair(windows, channel, variant), result.extraction.band
     show(figures.modes(pair, band.sfreq))
     show(figures.hilbert(pair, band.sfreq, band.top))
-    how_it_works(
-        "Empirical mode decomposition (EMD) joins the maxima with a spline, and the minima too, "
-        r"and subtracts their mean: $h\leftarrow h-(e_\text{max}+e_\text{min})/2$. After some such "
-        "sifts, $h$ is an intrinsic mode function (IMF): the fastest oscillation that is left. It "
-        "is taken away, and the rest is sifted for the next."
+
+
+def features(page: Page) -> None:
+    about(
+        "The numbers that the classifier gets, by class.",
+        "Each IMF gives five numbers. The paper's are its minimum, maximum, mean, SD and energy. "
+        "The recommended ones are its size (log SD), its share of the window (relative SD), its "
+        "speed (zero crossings and Hjorth's mobility) and its spikiness (kurtosis). Percentiles "
+        "over the channels make one row of features, whatever the montage. Δ is the change from "
+        "the recording's background.",
     )
-
-
-def features(page: MethodPage) -> None:
     result = page.result
     rows, names = result.feature_rows()
     scored = [i for i, track in enumerate(result.tracks) if len(track.onsets)]
@@ -143,9 +136,3 @@ def features(page: MethodPage) -> None:
     show(figures.embedding(rows, seizure, groups, kind, page.settings.seed), on_click=clicked)
     if (row := st.session_state.get("seizure.row", -1)) in range(len(owner)):
         show_window(page, int(owner[row]), row - int(np.searchsorted(owner, owner[row])))
-    how_it_works(
-        "Each IMF gives five numbers. The paper's are its minimum, maximum, mean, SD and energy. "
-        "The recommended ones are its size (log SD), its share of the window (relative SD), its "
-        "speed (zero crossings and Hjorth's mobility) and its spikiness (kurtosis). Percentiles "
-        "over the channels make one row of features, whatever the montage."
-    )

@@ -1,0 +1,1 @@
+"""The search for seizures without labels: each recording against its own background."""
