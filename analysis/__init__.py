@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.core.errors import UserError
 from analysis.core.numba_cache import make_room_for_kernels
-from analysis.workflow.methods import NAMES as _METHODS
+from analysis.workflow import methods as _methods
 
 if TYPE_CHECKING:
     from analysis.core.recording import Recording
@@ -32,8 +32,10 @@ def __getattr__(name: str) -> Any:
     # Lazy, so that `eeglens --help` does not wait for MNE or Numba.
     if name in _HOMES:
         return getattr(import_module(f"analysis.{_HOMES[name]}"), name)
-    if name in (*_METHODS, "simulate"):
-        return import_module(f"analysis.{name}")
+    if name in _methods.TITLES:
+        return import_module(_methods.home_of(name))
+    if name == "simulate":
+        return import_module("analysis.simulate")
     if name == "robustness":
         return import_module("analysis.tuning.robustness")
     raise AttributeError(f"module 'analysis' has no attribute {name!r}")

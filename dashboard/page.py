@@ -1,6 +1,6 @@
 """The outline that every method's page follows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Generic, Self, cast
@@ -11,13 +11,23 @@ from analysis.cleaning import CleaningResult
 from analysis.core.cautions import Remedy
 from analysis.core.errors import UserError
 from analysis.core.method import Method, R, S, Saved
+from analysis.core.recording import Recording
 from analysis.core.result import Result
 from analysis.share import Run
 from analysis.tuning.comparison import Pin
 from dashboard.shell import start_page
 from dashboard.state import links
 from dashboard.state.workspace import store_edits, workspace
-from dashboard.widgets import cautions, display, header, overview, questions, sidebar, tabbing
+from dashboard.widgets import (
+    cautions,
+    cleaning,
+    display,
+    header,
+    overview,
+    questions,
+    sidebar,
+    tabbing,
+)
 from dashboard.widgets.controls import control, pick_recording, remembered
 from dashboard.widgets.share_menu import share_menu
 
@@ -26,10 +36,16 @@ class MethodPage(Generic[S, R]):
     """Gets the study and the settings, runs the method and shows the headline numbers.
 
     Where the method cannot run, it says why and the page ends there, with its sidebar and
-    whatever way on `instead` draws.
+    whatever way on `instead` draws. `unused` names the settings that a run on these recordings,
+    with or without an attachment, does not read.
     """
 
-    def __init__(self, method: Method[S, R], instead: Callable[[Self], None] | None = None) -> None:
+    def __init__(
+        self,
+        method: Method[S, R],
+        instead: Callable[[Self], None] | None = None,
+        unused: Callable[[Sequence[Recording], S, bool], Container[str]] = lambda *_: (),
+    ) -> None:
         name = method.name
         start_page()
         self.method = method
@@ -46,7 +62,8 @@ class MethodPage(Generic[S, R]):
         self.recordings = sidebar.recordings_in_use(self.study)
         with st.sidebar:
             comparing = self._asks_to_compare()
-            sidebar.method_settings(self.method, self.recordings)
+            hidden = unused(self.recordings, self.settings, self.attachment is not None)
+            sidebar.method_settings(self.method, self.recordings, hidden)
             sidebar.attachment(self.method)
         headlines, uncleaned = None, []
         with display.working(), st.spinner(_WAIT):
@@ -132,7 +149,9 @@ class MethodPage(Generic[S, R]):
             if names := remedy.bad_channels.get(recording.name):
                 study = study.with_bad_channels(index, names)
         store_edits(study)
-        if remedy.clean and remedy.clean not in (done.method for done in space.study.cleaning):
+        if remedy.clean == "clean":
+            cleaning.clean(study)
+        elif remedy.clean and remedy.clean not in (done.method for done in space.study.cleaning):
             later = space.study.cleaning[len(study.cleaning) :]
             chain = (*study.cleaning, space.analysis(remedy.clean), *later)
             space.study = replace(study, cleaning=chain)

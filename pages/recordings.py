@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.shell import start_page
 from dashboard.tabs.recordings import files, signals, sources
-from dashboard.widgets import header, questions, sidebar, tabbing
+from dashboard.widgets import cleaning, header, questions, sidebar, tabbing
 
 start_page()
 sources.ways_in(header.plain("recordings", "Recordings", "Every method uses what is open here."))
@@ -16,6 +16,7 @@ with st.sidebar:
     sidebar.data_in_use(study)
     sources.example_settings()
 
+offer = st.container()  # filled last, so that the page does not wait for it
 contents = {
     "Study": files.study_table,
     "Signals": signals.signals,
@@ -25,3 +26,5 @@ contents = {
     "Preprocessing": signals.preprocessing,
 }
 tabbing.tabs("recordings", {label: partial(tab, study) for label, tab in contents.items()})
+with offer:
+    cleaning.offer()

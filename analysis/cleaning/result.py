@@ -57,6 +57,11 @@ class CleaningResult(Result):
         doubted = any(c.is_doubt and c.message not in brought for c in self.cautions)
         return f"removed{some}{', in doubt' * doubted}"
 
+    def done(self, index: int) -> str:
+        """What was done to one recording, in a few words. Empty if nothing was."""
+        share = removed_variance([self.originals[index]], [self.cleaned[index]])
+        return f"removed {share:.1%} of the variance" if share else ""
+
     def views(self) -> list[Signals]:
         """Each recording before and after, opening where most was removed."""
         return [

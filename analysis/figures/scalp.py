@@ -73,7 +73,7 @@ def scalp_maps(
             _pictures(maps[:, known] / (limit or 1), xy), centres, strict=True
         )
     ]
-    outlines = (centres[:, None] + _outline()).reshape(-1, 2).astype(np.float32)
+    outlines = (centres[:, None] + head_outline()).reshape(-1, 2).astype(np.float32)
     electrodes = (centres[:, None] + xy).reshape(-1, 2).astype(np.float32)
     names = [plotly_text(name) for name, has in zip(channels, known, strict=True) if has]
     bar = colour_bar(unit or "relative")
@@ -140,7 +140,11 @@ def electrode_layout(channels: Sequence[Channel]) -> go.Figure:
         textfont_size=12 if len(known) <= 32 else 9,
     )
     head = go.Scatter(
-        x=_outline()[:, 0], y=_outline()[:, 1], mode="lines", line_color=GREY, hoverinfo="skip"
+        x=head_outline()[:, 0],
+        y=head_outline()[:, 1],
+        mode="lines",
+        line_color=GREY,
+        hoverinfo="skip",
     )
     return figure(
         [head, dots],
@@ -178,7 +182,7 @@ def _pictures(maps: Array, xy: Array) -> list[str]:
     return sources
 
 
-def _outline() -> Array:
+def head_outline() -> Array:
     """Head, nose and ears, parted by NaN."""
     turn = np.linspace(0, 2 * np.pi, 65)
     half = np.linspace(-np.pi / 2, np.pi / 2, 9)

@@ -76,6 +76,14 @@ class MuscleResult(CleaningResult):
         left = self._muscle_numbers()[1]
         return [*errors[:1], *trade[:2], *errors[2:], *mcc, left, *self._amounts()]
 
+    def done(self, index: int) -> str:
+        c = self.cleanings[index]
+        if not c.filter:
+            return super().done(index)
+        parts = [count(n, "muscle burst")] if (n := len(c.bursts.spans)) else []
+        parts += ["steady muscle"] if c.filter.steady else []
+        return f"removed {' and '.join(parts)}" if parts else ""
+
     def by_recording(self) -> list[Row]:
         rows = []
         for c in self.cleanings:

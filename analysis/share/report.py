@@ -22,7 +22,7 @@ from analysis.share import pictures, prose, tables
 from analysis.share.recipe import describe_file
 from analysis.share.run import ROBUSTNESS, SIGNALS, Run
 from analysis.tuning.robustness import NO_P_VALUE
-from analysis.workflow.methods import NAMES
+from analysis.workflow.methods import TITLES
 from analysis.workflow.study import Study
 
 MOST_MEGABYTES = 18  # of the file, so that it can be emailed
@@ -52,7 +52,7 @@ class _Part:
 
 def parts_of(run: Run) -> dict[str, str]:
     """What the sender can leave out, by name: all but the method itself."""
-    steps = {done.method: NAMES[done.method] for done in run.study.cleaning}
+    steps = {done.method: TITLES[done.method] for done in run.study.cleaning}
     return steps | ({ROBUSTNESS: "Robustness"} if run.robustness else {}) | {SIGNALS: "Signals"}
 
 
@@ -86,11 +86,11 @@ def report_html(run: Run, first: str = "") -> str:
         preset=run.analysis.settings.preset_label(),
         simulated=not study.files,
         data=prose.about_data(study),
-        steps=[NAMES[x] for x in names],
+        steps=[TITLES[x] for x in names],
         notes=run.notes,
         doubts=[caution for caution in cautions if caution.is_doubt],
         assumptions=[caution for caution in cautions if not caution.is_doubt],
-        title=NAMES[name] + ": robustness" * (first == ROBUSTNESS),
+        title=TITLES[name] + ": robustness" * (first == ROBUSTNESS),
         main=main,
         no_p_value=NO_P_VALUE,
         parts=parts,
@@ -117,7 +117,7 @@ def _part(name: str, result: Result, with_signals: bool) -> _Part:
     views = result.views() if with_signals and isinstance(result, Browsable) else []
     return _Part(
         name,
-        NAMES.get(name, name.capitalize()),
+        TITLES.get(name, name.capitalize()),
         result.finding(),
         result.headlines(),
         [table for table in in_sight if table.rows],
@@ -139,8 +139,8 @@ def _first_sentence(text: str) -> str:
 
 def _settings(run: Run) -> dict[str, Settings]:
     study = run.study
-    settings = {NAMES[run.analysis.method]: run.analysis.settings}
-    settings |= {f"Cleaning: {NAMES[done.method]}": done.settings for done in study.cleaning}
+    settings = {TITLES[run.analysis.method]: run.analysis.settings}
+    settings |= {f"Cleaning: {TITLES[done.method]}": done.settings for done in study.cleaning}
     if study.preprocessing != Preprocessing():
         settings["Preprocessing"] = study.preprocessing
     return settings if study.files else settings | {"Simulation": study.simulation}

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.core.errors import UserError
 from analysis.core.settings import HIDDEN, Settings, Spec
-from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.methods import CHAIN, get_method
 from analysis.workflow.study import Analysis, Study
 
 WIDE = 50  # a range that spans this factor is spaced geometrically
@@ -139,7 +139,7 @@ class Cleaning(Axis):
 
     @staticmethod
     def methods() -> list[str]:
-        return [name for name in CHAIN if name in NAMES]
+        return list(CHAIN)
 
     def text(self, value: str) -> str:
         return value.replace("ocular", "eyes").replace("+", " + ")
@@ -161,9 +161,6 @@ class Cleaning(Axis):
         names = [] if value == "none" else value.split("+")
         steps = (own.get(name) or Analysis(name, get_method(name).settings()) for name in names)
         return replace(study, cleaning=tuple(steps))
-
-
-CHAIN = ("quality", "ocular", "muscle")
 
 
 def applied(

@@ -18,7 +18,7 @@ from analysis.tuning.comparison import Pin
 from analysis.tuning.findings import Seen
 from analysis.tuning.grid import Job
 from analysis.tuning.sweep import Scores
-from analysis.workflow.methods import NAMES, get_method
+from analysis.workflow.methods import FIRST, get_method
 from analysis.workflow.study import Analysis, File, Study
 from dashboard import internals
 from dashboard.state import folders
@@ -46,7 +46,7 @@ class Workspace:
     tabs: dict[str, str] = field(default_factory=dict)  # the one that was chosen, by page
     in_view: dict[str, str] = field(default_factory=dict)  # the tab that is open, by page
     choices: dict[str, Any] = field(default_factory=dict)  # of what is in view: JSON, by key
-    tuned: str = next(iter(NAMES))  # the method on the Tune page
+    tuned: str = FIRST  # the method on the Tune page
     sweeps: dict[str, Job[Scores]] = field(default_factory=dict)  # by method
     robustness: dict[str, Job[Seen]] = field(default_factory=dict)  # by method
     pins: dict[str, Pin] = field(default_factory=dict)  # by method

@@ -31,7 +31,7 @@ def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | Non
     if chart.title:
         st.markdown(f"#### {markdown_text(chart.title)}", anchors=False)
     choices = workspace().choices
-    width = COLUMNS_MM.get(choices.get("figure_width"), max(COLUMNS_MM.values()))
+    width = COLUMNS_MM.get(choices.get("figure_width", ""), max(COLUMNS_MM.values()))
     picture = print_size(width, choices.get("figure_format", "SVG").lower())
     config = {
         "displaylogo": False,

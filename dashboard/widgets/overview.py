@@ -19,8 +19,7 @@ def overview(
     rows: Sequence[Row], cautions: Sequence[Caution], key: str, choose: Callable[[str], None]
 ) -> None:
     """`choose` gets the name of the recording whose row was clicked."""
-    rows, doubts = worst_first(rows, cautions), doubts_by_recording(cautions)
-    meanings = {number.label: number.help for row in rows for number in row.numbers}
+    meanings = _meanings(rows)
     score = next((row.score for row in rows if row.score), None)
     about(
         "A row for each recording, worst on top. Click one to open it.",
@@ -28,26 +27,38 @@ def overview(
         + (f", then by **{markdown_text(score.label)}**." if score else ".")
         + "".join(f"\n- **{markdown_text(k)}:** {markdown_text(v)}" for k, v in meanings.items()),
     )
+    table(rows, cautions, key, choose)
+
+
+def _meanings(rows: Sequence[Row]) -> dict[str, str]:
+    return {number.label: number.help for row in rows for number in row.numbers}
+
+
+def table(
+    rows: Sequence[Row], cautions: Sequence[Caution], key: str, choose: Callable[[str], None]
+) -> None:
+    rows, doubts = worst_first(rows, cautions), doubts_by_recording(cautions)
+    meanings = _meanings(rows)
     numbers = [{number.label: number for number in row.numbers} for row in rows]
-    table = pd.DataFrame({"Recording": [readable(row.recording) for row in rows]})
+    frame = pd.DataFrame({"Recording": [readable(row.recording) for row in rows]})
     if any(doubts[row.recording] for row in rows):
-        table["Doubts"] = [doubts[row.recording] for row in rows]
+        frame["Doubts"] = [doubts[row.recording] for row in rows]
     shown = {}
     for label in meanings:
         # Numbers, so that a column sorts by value; each shown in its own format.
-        table[label] = pd.Series(
+        frame[label] = pd.Series(
             [n[label].value if label in n else None for n in numbers], dtype=float
         )
         shown[label] = next(n[label] for n in numbers if label in n).show
     if any(row.remark for row in rows):
-        table["Remark"] = [readable(row.remark) for row in rows]
+        frame["Remark"] = [readable(row.remark) for row in rows]
 
     def clicked() -> None:
         for row, _ in st.session_state[key]["selection"]["cells"]:
             choose(rows[row].recording)
 
     st.dataframe(
-        table.style.format(shown),
+        frame.style.format(shown),
         hide_index=True,
         placeholder=NOT_APPLICABLE,
         row_height=30,

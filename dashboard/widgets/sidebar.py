@@ -1,6 +1,6 @@
 """The sidebar: the data in use and its cleaning steps, then a method's settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Study
 from dashboard.state import opening
 from dashboard.state.workspace import workspace
-from dashboard.widgets import display
+from dashboard.widgets import cleaning, display
 from dashboard.widgets.controls import mirror, settings_form
 from dashboard.widgets.saved_work import saved_work
 
@@ -56,8 +56,12 @@ def data_in_use(study: Study) -> list[Callable[[str], object]]:
             example = space.study.example if left else ""
             space.study = replace(space.study, cleaning=left, example=example)
             st.rerun()
-    if not space.study.cleaning:
-        st.caption("No artifacts removed.")
+    if cleaning.is_done():
+        cleaning.link()
+    else:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption("Partly cleaned." if space.study.cleaning else "No artifacts removed.")
+            cleaning.button(study, "clean.sidebar")
     opening.uploader("Add recordings or labels" if study.files else "Open your own recordings")
     saved_work()
     return captions
@@ -71,7 +75,9 @@ def _step(text: str, key: str, captions: list[Callable[[str], object]] | None = 
         return st.button("Undo", key=f"undo.{key}", type="tertiary", help="Take this step back.")
 
 
-def method_settings(method: Method, recordings: Sequence[Recording]) -> None:
+def method_settings(
+    method: Method, recordings: Sequence[Recording], unused: Container[str] = ()
+) -> None:
     space = workspace()
     settings = space.analysis(method.name).settings
     preset = settings.nearest_preset()
@@ -80,14 +86,15 @@ def method_settings(method: Method, recordings: Sequence[Recording]) -> None:
         space.settings[method.name] = space.analysis(method.name).settings.with_preset(name)
 
     st.subheader("Settings", anchor=False)
-    st.segmented_control(
-        "Preset",
-        PRESETS,
-        required=True,
-        width="stretch",
-        help="**paper** is the method as published. **recommended** improves on it.",
-        **mirror(f"{method.name}.preset", preset, use_preset),
-    )
+    if settings.paper:
+        st.segmented_control(
+            "Preset",
+            PRESETS,
+            required=True,
+            width="stretch",
+            help="**paper** is the method as published. **recommended** improves on it.",
+            **mirror(f"{method.name}.preset", preset, use_preset),
+        )
     if changed := settings.differences(settings.preset(preset)):
         specs = settings.specs()
         names = [
@@ -103,6 +110,7 @@ def method_settings(method: Method, recordings: Sequence[Recording]) -> None:
         lambda new: space.settings.update({method.name: new}),
         method.name,
         channels=list(dict.fromkeys(name for one in recordings for name in one.names)),
+        unused=unused,
     )
 
 
@@ -132,7 +140,8 @@ def attachment(method: Method) -> None:
         raise errors[0]
 
     with st.expander(kind.label, expanded=loaded):
-        if loaded and _step(f"Your {kind.keyword} is in use.", "attachment"):
+        title = getattr(space.attachments.get(method.name), "title", f"Your {kind.keyword}")
+        if loaded and _step(f"{title} is in use.", "attachment"):
             del space.attachments[method.name]
             st.rerun()
         opening.take_files(f"Load a {kind.keyword}", f"{method.name}.attachment", kind.help, load)

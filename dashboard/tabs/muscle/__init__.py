@@ -19,7 +19,7 @@ def layout(s: MuscleSettings) -> tuple[dict[str, Callable[[Page], None]], dict[s
         ("Before and after", "", True, cleaning.before_and_after),
         ("Spectra", "", True, cleaning.spectra),
     ]
-    tabs = {label: tab for label, _, ran, tab in steps if ran}
+    tabs: dict[str, Callable[[Page], None]] = {label: tab for label, _, ran, tab in steps if ran}
     tabs |= {label: tab for _, label, ran, tab in steps if label and not ran}
     formerly = {"Bursts": "Labels", "Labels": "Bursts", "Spectra and fit": "Spectra"}
     formerly["Filter"] = "Before and after"

@@ -1,5 +1,7 @@
 """Where the muscle is, how the adaptive filter takes it, and what remains."""
 
+from typing import Any
+
 import streamlit as st
 
 from analysis.muscle import MuscleResult, MuscleSettings, figures
@@ -60,8 +62,9 @@ def adaptive_filter(page: Page) -> None:
     names, key = [stretch.name for stretch in found], "muscle.source"
     with st.container(horizontal=True):
         state = remembered("muscle.stretch", names[figures.loudest(found)], names)
-        looks = {"label_visibility": "collapsed"}
-        number = names.index(st.selectbox("Stretch", names, **state, **looks, width=240))
+        looks: dict[str, Any] = {"label_visibility": "collapsed"}
+        help = "A burst, or the steady muscle of the whole recording."
+        number = names.index(st.selectbox("Stretch", names, help=help, **state, **looks, width=240))
         sources = [f"Source {i + 1}" for i in range(figures.n_sources(c, number))]
         source = pick("Source", sources, key, "The strongest comes first.", **looks, width=140)
 

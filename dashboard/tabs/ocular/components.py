@@ -6,13 +6,14 @@ import numpy as np
 import streamlit as st
 
 from analysis.core.text import count, listing
+from analysis.figures.browser import Signals
 from analysis.ocular import CLASSES, OcularResult, OcularSettings, figures
 from analysis.ocular.figures.recording import GRID_EPOCHS, epoch_name
 from analysis.ocular.steps.clusters import cluster, cluster_name
 from dashboard.page import MethodPage
+from dashboard.widgets.browser import Editing, browse
 from dashboard.widgets.controls import mirror
 from dashboard.widgets.display import Point, about, in_tab_line, show, side_by_side
-from dashboard.widgets.viewer import cleaning_viewer
 
 Page = MethodPage[OcularSettings, OcularResult]
 _SELECTED = "ocular.selected"
@@ -41,6 +42,7 @@ def _pick_epoch(page: Page) -> tuple[int, int]:
         range(len(one.live)),
         format_func=lambda e: epoch_name(one, e),
         width=130,
+        help="The epoch in view.",
         label_visibility="collapsed",
         **mirror("ocular.epoch", epoch, lambda new: select(page, index, new, component)),
     )
@@ -166,10 +168,6 @@ def before_and_after(page: Page) -> None:
         "the blinks is measured by a detector that knows nothing of ICA or the cases.",
     )
     events = result.events[index]
-    cleaning_viewer(
-        result.originals[index],
-        result.cleaned[index],
-        "ocular",
-        spans=events,
-        start=figures.busiest(events),
-    )
+    before, after = result.originals[index], result.cleaned[index]
+    view = Signals(after, before, events, start=figures.busiest(events))
+    browse(view, "ocular", Editing(page.study, index))

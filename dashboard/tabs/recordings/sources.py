@@ -7,7 +7,7 @@ import streamlit as st
 from analysis.core.text import markdown_text, unique
 from analysis.io import ReadOptions
 from analysis.io.studies import public
-from analysis.workflow.methods import NAMES
+from analysis.workflow.methods import FIRST, NAMES
 from analysis.workflow.study import File, Study
 from dashboard.internals import Place
 from dashboard.state import opening, server
@@ -19,7 +19,7 @@ from dashboard.widgets.display import working
 
 def study_in_view() -> Study:
     study = workspace().study
-    return study if study.files or study.example else replace(study, example=next(iter(NAMES)))
+    return study if study.files or study.example else replace(study, example=FIRST)
 
 
 def ways_in(actions: Place) -> None:

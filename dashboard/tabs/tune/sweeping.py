@@ -98,14 +98,16 @@ def _values(axis: Setting, study: Study, analysis: Analysis) -> Setting:
         return axis.over(
             st.multiselect("Values", options, format_func=axis.text, help=help, **kept)
         )
-    cells, bounds = st.columns(3), (spec.kind(spec.low), spec.kind(spec.high))
+    cells = st.columns(3)
     shape: dict[str, Any] = {
+        "min_value": spec.kind(spec.low),
+        "max_value": spec.kind(spec.high),
         "step": spec.increment,
         "format": "%d" if spec.kind is int else "%g",
         "help": help,
     }
     low, high = (
-        cell.number_input(label, *bounds, **shape, **remembered(f"{key}.{label}", value))
+        cell.number_input(label, **shape, **remembered(f"{key}.{label}", value))
         for cell, label, value in zip(
             cells, ("From", "To"), usual_range(spec, axis.current(study, analysis)), strict=False
         )
