@@ -1,7 +1,7 @@
 """Eye cleaning on real EEG beside MNE's ICA, and classification on simulated EEG."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -48,8 +48,8 @@ def mne_clean(recording: Recording) -> Recording:
         return replace(recording, data=ica.apply(raw).get_data() * 1e6)
 
 
-def iclabel_clean(raw: Any) -> Array:
-    """Picard ICA as ICLabel asks for it: extended, on the average reference."""
+def iclabel_clean(raw: Any, classes: Sequence[int] = (2,)) -> Array:
+    """Picard ICA as ICLabel asks for it: extended, on the average reference. Class 2 is eye."""
     from mne_icalabel.iclabel import iclabel_label_components
 
     with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"):
@@ -57,7 +57,7 @@ def iclabel_clean(raw: Any) -> Array:
         options = {"ortho": False, "extended": True}
         ica = mne.preprocessing.ICA(method="picard", fit_params=options, random_state=0)
         chances = iclabel_label_components(referenced, ica.fit(referenced), backend="onnx")
-        ica.exclude = np.flatnonzero(chances.argmax(axis=1) == 2).tolist()  # the class "eye"
+        ica.exclude = np.flatnonzero(np.isin(chances.argmax(axis=1), classes)).tolist()
         return ica.apply(referenced).get_data() * 1e6
 
 

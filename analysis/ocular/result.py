@@ -162,6 +162,9 @@ class OcularResult(CleaningResult):
     def _rows(self) -> tuple[Row, ...]:
         return tuple(map(self._row, range(len(self.originals))))
 
+    def done(self, index: int) -> str:
+        return f"removed {count(n, 'eye artifact')}" if (n := len(self.events[index])) else ""
+
     def by_recording(self) -> list[Row]:
         return list(self._rows)
 

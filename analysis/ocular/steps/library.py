@@ -53,7 +53,7 @@ class Library:
 
     def __post_init__(self) -> None:
         for name, dtype in _COLUMNS.items():
-            column = np.array(getattr(self, name), dtype=dtype)
+            column: Array = np.array(getattr(self, name), dtype=dtype)
             column.flags.writeable = False
             object.__setattr__(self, name, column)
 

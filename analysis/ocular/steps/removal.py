@@ -23,6 +23,7 @@ from analysis.simulate.ocular import KINDS
 PRIOR_S = 8.0  # ICA's own map counts as this much signal when it is refitted to an event
 SETTLING_S = 5.0  # of the high-pass at SLOWEST_HZ
 CONTEXT_S = 0.5  # on each side of an event, when it is looked for in the EEG
+FEWEST_TO_OUTVOTE = 8  # channels; on fewer, one alone may see the eyes
 RHYTHM_GAP_S, SHORTEST_RHYTHM_S = 1.0, 1.5
 
 
@@ -51,7 +52,7 @@ def remove_epochs(components: Components, classes: Array) -> Removal:
         ocular = np.flatnonzero(classes[epochs].any(axis=0))
         courses = [
             _in_band(_source(decomposition, fit, component, span), working, pieces, 0)
-            for component in ocular
+            for component in ocular.tolist()
         ]
         for (a, b), kinds in zip(working.edges[epochs], classes[epochs][:, ocular], strict=True):
             if len(on := np.flatnonzero(kinds)):
@@ -76,10 +77,10 @@ def remove_events(
         ocular = np.flatnonzero(vote.classes[epochs].any(axis=0))
         edges, n = working.edges[epochs] - span.start, span.stop - span.start
         courses, listed = (np.zeros((len(ocular), n), dtype) for dtype in (np.float32, np.int8))
-        for row, component in enumerate(ocular):
+        for row, component in enumerate(ocular.tolist()):
             source = _source(decomposition, fit, component, span)
             named = _by_sample(vote.classes[epochs, component], edges, n)
-            limit = threshold * background(decomposition, fit, int(component))
+            limit = threshold * background(decomposition, fit, component)
             level, alone = np.zeros(n), np.ones(n, dtype=bool)
             if spare_rhythms:
                 level, alone = rhythm_level(source, named, pieces, sfreq, limit)
@@ -95,7 +96,7 @@ def remove_events(
         ica = decomposition.unmixing[fit, ocular], decomposition.mixing[fit][:, ocular]
         for first, last in pieces:
             piece = span.start + first, span.start + last
-            for a, b in runs(courses[:, first:last].any(axis=0)) + first:
+            for a, b in runs(np.any(courses[:, first:last] != 0, axis=0)) + first:
                 event = _Artifact(span.start + a, ica[1], courses[:, a:b], listed[:, a:b])
                 event = _refitted(event, ica[0], working, piece, below_hz)
                 if working.legacy or _is_there(event, working, piece):
@@ -166,11 +167,15 @@ def _refitted(
 
 
 def _is_there(event: _Artifact, working: Working, piece: tuple[int, int]) -> bool:
-    """Whether subtracting it makes the EEG smaller. Drift elsewhere can leak into a component."""
+    """Whether subtracting it makes the EEG smaller. Drift elsewhere can leak into a component.
+
+    The electrode that gains most has no say, as the refitted map takes in one that swings alone.
+    """
     start, courses = _padded(event, round(CONTEXT_S * working.source.sfreq), piece)
     courses = signal.detrend(courses)
-    own = np.vdot(event.maps, event.maps @ (courses @ courses.T))
-    return bool(2 * np.vdot(event.maps, _covariance(working, start, courses)) > own)
+    seen, own = _covariance(working, start, courses), event.maps @ (courses @ courses.T)
+    gains = np.sort((event.maps * (2 * seen - own)).sum(axis=1))
+    return bool(gains[: -1 if len(gains) >= FEWEST_TO_OUTVOTE else None].sum() > 0)
 
 
 def _padded(event: _Artifact, margin: int, piece: tuple[int, int]) -> tuple[int, Array]:

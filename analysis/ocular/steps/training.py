@@ -58,7 +58,7 @@ def _as_filed(recording: Recording, sites: Array, rng: Rng) -> Recording:
         for row, (x, y, z) in zip(eeg, digitised(sites[eeg], rng).tolist(), strict=True):
             channels[row] = Channel(f"EEG {row + 1}", position=(x, y, z))
     if len(eeg) > 8 and rng.random() < 0.2:
-        row = rng.integers(len(eeg) // 4)  # a frontal one
+        row = int(rng.integers(len(eeg) // 4))  # a frontal one
         channels[row] = channels[row]._replace(bad=True)
     return replace(recording, channels=tuple(channels))
 

@@ -77,18 +77,19 @@ def test_what_is_not_in_the_eeg_is_not_subtracted(blinking, cleaning):
     weights, working = one.decomposition.unmixing[0, 0], one.decomposition.working
     back = working.recording.directions[:, 1] < 0
     data = blinking.truth.clean.copy()
-    data[working.rows[np.argmax(np.abs(weights) * back)], 4000:4200] += 3000 * np.hanning(200)
+    row = working.rows[np.argmax(np.abs(weights) * back)]
+    data[row, 4000:4200] += 3000 * np.hanning(200)
     swung = replace(blinking, data=data, truth=None)
 
-    def growth(legacy):
+    def change_elsewhere(legacy):
         changed = replace(working, source=swung, legacy=legacy)
         leaky = replace(
             one, recording=swung, decomposition=replace(one.decomposition, working=changed)
         )
         after = remove_events(leaky, as_blinks(cleaning), 4, 12, False).cleaned.data
-        return np.linalg.norm(after[:, 3800:4400]) / np.linalg.norm(data[:, 3800:4400])
+        return np.linalg.norm(np.delete(after - data, row, axis=0)[:, 3800:4400])
 
-    assert growth(legacy=False) <= 1 < growth(legacy=True)
+    assert change_elsewhere(legacy=False) < 0.5 * change_elsewhere(legacy=True)
 
 
 def test_a_bad_second_changes_no_decision_half_a_minute_later(blinking, cleaning):
