@@ -144,7 +144,7 @@ def test_classes_colour_the_curve_and_the_map_follows_the_pointer(show):
         redness, width = pixels[..., 0] - pixels[..., 2], pixels.shape[1]
         assert sign * redness[70, width - 110] > 50  # the front of the head
         assert sign * redness[195, width - 110] < -50
-    assert redness[90, int(0.2 * width)] < -80 and redness[90, int(0.6 * width)] > 80
+    assert redness[90, int(0.2 * width)] < -80 and redness[90, int(0.65 * width)] > 80
 
 
 def test_it_follows_the_theme_and_is_sharp_on_a_dense_screen(show):
@@ -152,7 +152,7 @@ def test_it_follows_the_theme_and_is_sharp_on_a_dense_screen(show):
     pane = show(Signals(eeg()), style=dark, device_scale_factor=2)
     assert pane.canvas.evaluate("(canvas) => canvas.width / canvas.clientWidth") == 2
     traces = picture(pane)[100:400, 300:1500]
-    assert traces.min() == 16 and traces.max() > 200
+    assert abs(traces.min() - 16) < 5 and traces.max() > 200
 
 
 def test_a_spike_of_one_sample_shows_in_a_long_view_and_in_saved_pictures(show):

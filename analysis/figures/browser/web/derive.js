@@ -15,6 +15,7 @@ import { readRows } from "./samples.js";
 
 const BUTTERWORTH_Q = [0.541196100146197, 1.306562964876377]; // of the fourth order
 const NOTCH_Q = 30;
+const HARMONICS = [1, 2, 3, 4, 5, 6, 7, 8];
 
 /** @param {Header} header @param {View} view @param {Set<string>} bad @returns {Row[]} */
 export function montageRows({ channels, pairs }, view, bad) {
@@ -44,7 +45,7 @@ export class Stretch {
     const { sfreq, samples } = header;
     const margin = Math.ceil(Math.min(settling(view), header.reach) * sfreq);
     this.header = header;
-    this.first = Math.floor(view.start * sfreq);
+    this.first = Math.floor(view.start * sfreq + 1e-6);
     this.stop = Math.min(Math.ceil((view.start + view.length) * sfreq) + 1, samples);
     this.from = Math.max(this.first - margin, 0);
     this.rows = readRows(header, this.from, Math.min(this.stop + margin, samples));
@@ -131,12 +132,17 @@ function filterSections({ highPass, lowPass, notch }, sfreq) {
     const [cos, alpha] = [Math.cos(angle), Math.sin(angle) / (2 * q)];
     return [[...zeros(cos), -2 * cos, 1 - alpha].map((value) => value / (1 + alpha))];
   };
+  /** Every notch is as wide in Hz, however near the Nyquist rate. @param {number} n */
+  const notchQ = (n) => {
+    const angle = (2 * Math.PI * notch) / sfreq;
+    return Math.sin(n * angle) / (2 * Math.tan(angle / (2 * NOTCH_Q)));
+  };
   return [
     ...BUTTERWORTH_Q.flatMap((q) =>
       section(highPass, q, (c) => [(1 + c) / 2, -1 - c, (1 + c) / 2]),
     ),
     ...BUTTERWORTH_Q.flatMap((q) => section(lowPass, q, (c) => [(1 - c) / 2, 1 - c, (1 - c) / 2])),
-    ...[1, 2, 3].flatMap((n) => section(n * notch, n * NOTCH_Q, (c) => [1, -2 * c, 1])),
+    ...HARMONICS.flatMap((n) => section(n * notch, notchQ(n), (c) => [1, -2 * c, 1])),
   ];
 }
 

@@ -52,7 +52,7 @@ function touch(header, index) {
  * @param {Header} header @param {number} start @param {number} stop
  */
 export function lacking(header, start, stop) {
-  const first = Math.max(Math.floor((start * header.sfreq) / header.tile), 0);
+  const first = Math.max(Math.floor((start * header.sfreq + 1e-6) / header.tile), 0);
   const last = Math.min(stop * header.sfreq, header.samples - 1) / header.tile;
   const indices = [];
   for (let index = first; index <= last; index++) if (!touch(header, index)) indices.push(index);
