@@ -38,6 +38,8 @@ def test_the_examples_run(page, eeglens, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        if name.startswith("https://"):
+            continue
         target = page.parent / name if name else page
         assert target.exists(), name
         if anchor:

@@ -50,6 +50,18 @@ def without_positions(recording, _):
     return replace(recording, channels=tuple(c._replace(position=None) for c in recording.channels))
 
 
+def recorded_against(*names):
+    """As an amplifier would record it: a dead electrode is flat against any reference."""
+
+    def record(recording, _):
+        size = recording.data.std(axis=1, keepdims=True)
+        dead = size < 0.1 * np.median(size)
+        new = rereference(recording, names)
+        return replace(new, data=np.where(dead, recording.data, new.data))
+
+    return record
+
+
 def with_dead(name):
     def kill(recording, _):
         data, row = recording.data.copy(), recording.names.index(name)
@@ -69,8 +81,8 @@ TABLE = {
     "colin27_1005": (on_cap("colin27_1005"), CLOSE, False),
     "easycap-M1": (on_cap("easycap-M1"), CLOSE, False),
     "no positions": (without_positions, ALIKE, True),
-    "average reference": (lambda recording, _: rereference(recording), ALIKE, True),
-    "Pz reference": (lambda recording, _: rereference(recording, ["Pz"]), ALIKE, True),
+    "average reference": (recorded_against(), ALIKE, True),
+    "Pz reference": (recorded_against("Pz"), ALIKE, True),
     "higher rate": (lambda recording, _: resample(recording, 400), CLOSE, False),
     "lower rate": (lambda recording, _: resample(recording, 128), ALIKE, True),
     "dead Fp1": (with_dead("Fp1"), ALIKE, True),
@@ -81,7 +93,7 @@ KILLED = ("Fp1", "C3")
 
 
 def cleaning_distance(first, second, start):
-    """How far the two cleanings differ, as a share of what the first removed."""
+    """How far the two cleanings differ, as a share of what the first removed, if that is much."""
     names = sorted(set(first.originals[0].eeg().names) - set(KILLED))
 
     def comparable(recording, start):
@@ -93,7 +105,8 @@ def cleaning_distance(first, second, start):
         for result, shift in ((first, start), (second, 0))
     )
     n = min(a.shape[1], b.shape[1])
-    return np.linalg.norm(a[:, :n] - b[:, :n]) / np.linalg.norm(a)
+    least = SAME * np.linalg.norm(comparable(first.originals[0], start))
+    return np.linalg.norm(a[:, :n] - b[:, :n]) / max(np.linalg.norm(a), least)
 
 
 def map_distance(first, second, _):

@@ -10,6 +10,7 @@ from analysis.workflow.methods import NAMES
 from tests.samples import COMMANDS, write_study
 
 KEYS = {
+    "quality": {"n_faulty", "verdict"},
     "microstates": {"n_peaks", "k", "gev_peaks", "silhouette", "outlier_fraction"},
     "muscle": {"removed_variance"},
     "ocular": {"removed_variance"},

@@ -27,7 +27,8 @@ def test_the_presets_differ_and_survive_a_link(name):
     kind = get_method(name).settings
     assert 2 <= sum(spec.group == MAIN for spec in kind.specs().values()) <= 6
     paper = kind.preset("paper")
-    assert paper != kind() == kind.preset("recommended")
+    assert kind() == kind.preset("recommended")
+    assert (paper != kind()) == bool(get_method(name).paper)
     assert settings_from_query(kind(), settings_query(paper)) == (paper, [])
     assert paper.replace(seed=7).with_preset("recommended") == kind(seed=7)
 

@@ -51,7 +51,8 @@ def test_an_old_link_opens_the_tab_that_took_its_place(asked, opened):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_method_names_its_paper(name):
     method = get_method(name)
-    assert method.paper.split()[0] in method.references[0]
+    assert bool(method.paper) == bool(method.settings.paper)
+    assert method.paper.partition(" ")[0] in method.references[0]
 
 
 @pytest.mark.slow

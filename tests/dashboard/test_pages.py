@@ -6,7 +6,7 @@ from analysis.io import ReadOptions
 from analysis.workflow.methods import NAMES, get_method
 from analysis.workflow.study import File, Study
 from tests.pages import each_tab, open_page, popovers, study_of, texts
-from tests.samples import SMALL
+from tests.samples import SMALL, example
 
 WIDGETS = ("button", "slider", "number_input", "selectbox", "multiselect", "toggle", "text_input")
 WIDGETS += ("radio", "button_group", "download_button", "file_uploader")
@@ -21,10 +21,14 @@ KINDS = {
 }
 
 
+def draws(app):
+    browsers = [x for x in app.get("bidi_component") if "signal_browser" in x.proto.component_name]
+    return app.get("plotly_chart") or browsers
+
+
 def check(app, where):
-    charts = app.get("plotly_chart")
-    assert charts or app.dataframe or app.get("arrow_data_frame") or texts(app), f"{where} is blank"
-    assert all(len(chart.proto.spec) < 1e6 for chart in charts), where
+    assert draws(app) or app.dataframe or texts(app), f"{where} is blank"
+    assert all(len(chart.proto.spec) < 1e6 for chart in app.get("plotly_chart")), where
     bare = [w.proto.label for kind in WIDGETS for w in app.get(kind) if not w.proto.help]
     assert not bare, f"{where} has controls without help"
 
@@ -35,7 +39,7 @@ def test_a_method_opens_on_a_finished_example(name, preset):
     changes = {"n_restarts": 5} if name == "microstates" else {}
     settings = {name: get_method(name).settings.preset(preset, **changes)}
     app = open_page(name, Study(simulation=SMALL) if preset == "paper" else None, settings=settings)
-    assert app.get("plotly_chart") and 3 <= len(app.metric) <= 6
+    assert draws(app) and 3 <= len(app.metric) <= 6
     assert "Simulated" in app.sidebar.markdown[0].value
     for tab in each_tab(app, name):
         check(app, tab)
@@ -69,8 +73,8 @@ def test_the_other_pages_open_on_any_data(data, kind):
 @pytest.mark.parametrize("kind", ["4 channels", "64 channels", "no positions"])
 def test_every_tab_of_a_detection_without_labels(data, kind):
     path, options = KINDS[kind]
-    app = open_page("seizure", Study((File(data / path, ReadOptions(**options)),)))
-    next(b for b in app.button if b.label == "Try the example's model").click().run()
+    toy = {"seizure": get_method("seizure").run(example("seizure")).model}
+    app = open_page("seizure", Study((File(data / path, ReadOptions(**options)),)), attachments=toy)
     assert "trained on simulated EEG" in texts(app) + " ".join(m.value for m in app.markdown)
     for tab in each_tab(app, "seizure"):
         check(app, tab)

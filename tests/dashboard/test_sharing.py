@@ -12,6 +12,7 @@ from tests.pages import open_page
 from tests.samples import COMMANDS, write_study
 
 CHANGES = {
+    "quality": "noisy_threshold=3&tab=Before and after",
     "microstates": "k=3&tab=Silhouettes",
     "muscle": "threshold=9&tab=Components",
     "ocular": "threshold=2&tab=Clusters",
@@ -52,7 +53,8 @@ def test_sharing_uploaded_recordings(browser, server, eeglens, name, tmp_path, m
     offline.on("request", lambda request: requests.append(request.url))
     offline.goto(report.as_uri())
     offline.wait_for_function("document.querySelectorAll('.js-plotly-plot').length >= 5")
-    assert offline.locator("figure").count() == offline.locator(".js-plotly-plot").count()
+    charts = offline.locator("figure:not(:has([aria-label^=Signals]))")
+    assert charts.count() == offline.locator(".js-plotly-plot").count()
     assert "<img src=x> seen by me" in offline.inner_text("body")
     assert all(url.startswith(("file:", "data:", "blob:")) for url in requests)
     offline.context.close()

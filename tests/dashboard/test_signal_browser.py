@@ -22,34 +22,34 @@ def test_marks_reach_the_study_at_once_and_the_view_stays(browser, server):
     page = visit(browser, f"{server.url}/recordings")
     open_tab(page, "Signals")
     pane = Pane(page)
-    pane.press("Shift+ArrowRight", "ArrowRight")
-    assert pane.view == (12.5, 22.5)
+    pane.press("Shift+ArrowRight", *["ArrowLeft"] * 3)
+    assert pane.view == (2.5, 12.5)
     expect(page.get_by_role("tab", name="Signals")).to_have_attribute("aria-selected", "true")
 
     page.get_by_text("Annotations and marks").click()
     pane = Pane(page)
-    pane.drag(14, 16)
-    assert spans(page) == [("BAD_marked", approx(14, abs=0.05), approx(2, abs=0.05))]
-    pane.drag(16, 19)
+    pane.drag(4, 6)
+    assert spans(page) == [("BAD_marked", approx(4, abs=0.05), approx(2, abs=0.05))]
+    pane.drag(6, 9)
     pane.press("Enter")
     page.keyboard.type("a <b>rare</b> one")  # R would rerun the page, and A or M act on the view
     pane.press("Enter")
-    assert spans(page) == [("a <b>rare</b> one", approx(14, abs=0.05), approx(5, abs=0.05))]
+    assert spans(page) == [("a <b>rare</b> one", approx(4, abs=0.05), approx(5, abs=0.05))]
     pane.press("Delete")
     assert spans(page) == []
     pane.press("Control+z", "Control+z")
-    assert spans(page) == [("BAD_marked", approx(14, abs=0.05), approx(5, abs=0.05))]
+    assert spans(page) == [("BAD_marked", approx(4, abs=0.05), approx(5, abs=0.05))]
     pane.click("Forget my marks")
     assert spans(page) == []
     pane.click("Undo")
     assert len(spans(page)) == 1
 
     pane.click_name("Fp2")
-    assert pane.view == (12.5, 22.5)
+    assert pane.view == (2.5, 12.5)
     open_tab(page, "Spectrum")
     assert "bad" in page.locator(".legendtext").all_text_contents()
     open_tab(page, "Signals")
-    assert Pane(page).view == (12.5, 22.5)
+    assert Pane(page).view == (2.5, 12.5)
     pane.click_name("Fp2")
     open_tab(page, "Spectrum")
     assert "bad" not in page.locator(".legendtext").all_text_contents()
@@ -82,7 +82,7 @@ def test_a_day_is_read_only_near_the_view(browser, day_server):
     page.expose_function("sent", lambda: sent.append(1))
     page.evaluate(
         "{const send = WebSocket.prototype.send;"
-        "WebSocket.prototype.send = function (x) { sent(); send.call(this, x) }}"
+        "WebSocket.prototype.send = function (x) { sent(); send.call(this, x) }; 0}"
     )
     pane.press("ArrowRight", "ArrowLeft", "ArrowUp", "+", "Home")
     assert not sent

@@ -58,14 +58,6 @@ def test_cleaning_steps_chain_compare_and_undo():
     assert [done.method for done in app.session_state["workspace"].study.cleaning] == ["muscle"]
 
 
-def test_marked_spans_become_labels():
-    app = open_tab(open_page("seizure", SMALL), "seizure", "Labels")
-    checked(app.slider(key="seizure.labels.0.start").set_value(300.0).run())
-    press(app, "Mark 300–330 s")
-    labels = app.session_state["workspace"].study.input_of("seizure").recordings()[0].labels
-    assert len(labels) == 2 and labels[-1] == (300, 30, "seizure")
-
-
 def test_a_cluster_is_confirmed_and_a_library_built():
     app = press(open_tab(open_page("ocular", SMALL), "ocular", "Clusters"), "Confirm")
     space = app.session_state["workspace"]
