@@ -15,10 +15,10 @@ from analysis.core.electrodes import sites
 from analysis.core.recording import Recording
 from analysis.core.threads import n_threads
 from analysis.microstates import MicrostateSettings, modified_kmeans, read_template, silhouette
+from analysis.microstates.steps.kmeans import search
 from analysis.microstates.steps.outliers import measure_spread
 from analysis.microstates.steps.templates import built_in
 from analysis.microstates.steps.topography import checked, correlations
-from analysis.microstates.steps.kmeans import search
 from analysis.simulate import Simulation
 from analysis.simulate.microstates import simulate_study
 from benchmarks import microstate_trust

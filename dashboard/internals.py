@@ -77,6 +77,12 @@ STYLE = """
   :has([data-testid="stElementContainer"] > :not([data-testid="stEmpty"]), button, details)
 ) {display: none}
 """
+PRESENTING = """
+[data-testid="stHeader"], [data-testid="stSidebar"] {display: none}
+[data-testid="stMainBlockContainer"] {padding-top: 1rem; max-width: none}
+[data-testid="stWidgetLabel"] p {font-size: 1.2rem}
+.st-key-takeaway p {font-size: 1.8rem; line-height: 1.3}
+"""
 
 
 def serve(script: str, options: Sequence[str]) -> None:

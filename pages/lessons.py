@@ -1,4 +1,4 @@
-"""Short guided experiments, one from each method. Each has its own link."""
+"""The course: each algorithm step by step, and an experiment on its trap. Each has its own link."""
 
 from dashboard.shell import start_page
 from dashboard.tabs import lessons

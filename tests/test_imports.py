@@ -22,7 +22,7 @@ LAYERS = [
     ["cleaning"],
     list(NAMES),
     ["workflow"],
-    ["tuning"],
+    ["tuning", "teaching"],
     ["share"],
     ["cli"],
 ]

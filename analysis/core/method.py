@@ -51,7 +51,9 @@ class Lesson(Generic[S]):
     introduction: str  # Markdown: the set-up, and what to try
     controls: type[S]  # its one or two fields in the group MAIN are shown
     answer: Callable[[S], Answer]
-    number: int = 99  # its place among the lessons
+    number: int = 99  # its place in the course
+    goal: str = ""
+    prediction: str = ""  # to ask the class before it looks
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from analysis.core.result import Chart, Number
 from analysis.core.settings import MAIN, Settings, setting
 from analysis.figures import confusion_matrix, scatter_groups
 from analysis.measures.scores import confusion
+from analysis.microstates.figures.maps import heads
 from analysis.microstates.pipeline import run
 from analysis.microstates.settings import MicrostateSettings
 from analysis.microstates.steps.alternatives import KMEANS, KMEDOIDS
@@ -65,7 +66,13 @@ def answer(controls: Controls) -> Answer:
         Number("Rand index", ignored if unsigned else kept, help),
         Number("Peaks with reversed polarity", 1 - positive.mean(), "Against their map.", "{:.0%}"),
     ]
+    fit = shown @ result.maps[0]
+    pair = shown[[fit.argmax(), fit.argmin()]]
+    both = heads(pair, result.signals.channels, ["A peak", "Another peak"], unit="µV", columns=1)
+    r = np.corrcoef(pair)[0, 1]
+    said = f"Both are {result.names[0]}. Apart by 1 − r: {1 - r:.2f}. By 1 − |r|: {1 - abs(r):.2f}."
     charts = [
+        Chart("One microstate, two signs", both, said),
         Chart(
             "The peaks by t-SNE", cloud, "A dot has the sign of its map, and a cross the opposite."
         ),
@@ -81,7 +88,9 @@ def answer(controls: Controls) -> Answer:
 
 
 LESSON = Lesson(
-    number=1,
+    number=2,
+    goal="Check a clustering with the distance that it was made with.",
+    prediction="Four maps are planted. How many clouds will t-SNE show?",
     slug="polarity",
     question="Does polarity matter?",
     introduction="Four microstates are planted, and modified k-means finds them. As a check, the "

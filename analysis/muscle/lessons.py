@@ -138,8 +138,8 @@ def _takeaway(controls: CostControls) -> str:
     best = int(cost.error.argmin())
     verdict = "better than" if cost.error[n] < cost.error[0] else "worse than"
     yours = (
-        f"Removing {n} leaves {cost.left[n] / cost.left[0]:.0%} of the muscle's amplitude and "
-        f"takes {cost.lost[n]:.0%} of the EEG's: an error of {cost.error[n]:.2f}, {verdict} the "
+        f"Removing {n} leaves muscle of {cost.left[n]:.2f} and takes {cost.lost[n]:.2f} of the "
+        f"EEG, whose size is 1: an error of {cost.error[n]:.2f}, {verdict} the "
         f"{cost.error[0]:.2f} of doing nothing."
         if n
         else f"With nothing removed, no EEG is lost and the error is {cost.error[0]:.2f}."
@@ -154,7 +154,9 @@ def _takeaway(controls: CostControls) -> str:
 
 
 LESSON = Lesson(
-    number=4,
+    number=7,
+    goal="Weigh the artifact that is left against the brain signal that is lost.",
+    prediction="Does the error keep falling as more components go?",
     slug="cost",
     question="What does cleaning cost?",
     introduction=(

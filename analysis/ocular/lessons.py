@@ -123,7 +123,9 @@ def answer(controls: Controls) -> Answer:
 
 
 LESSON = Lesson(
-    number=3,
+    number=5,
+    goal="Judge a classifier of a rare class against one that never looks.",
+    prediction="How accurate is a classifier that always answers EEG?",
     slug="accuracy",
     question="Is 90% accuracy good?",
     introduction=(

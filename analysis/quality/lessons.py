@@ -92,7 +92,9 @@ def _takeaway(repair: bool, found: bool, spread: float, share: float, match: flo
 
 
 LESSON = Lesson(
-    number=5,
+    number=10,
+    goal="Find bad channels before any step that mixes channels.",
+    prediction="One electrode is loose. Can it change a channel on the far side of the head?",
     slug="electrode",
     question="What can one bad electrode do?",
     introduction=(

@@ -107,7 +107,9 @@ def _takeaway(seen: float, unseen: float, left: float, own: float) -> str:
 
 
 LESSON = Lesson(
-    number=2,
+    number=9,
+    goal="Test on what will be new in use: the patient.",
+    prediction="With no overlap between windows, does the gap close?",
     slug="leakage",
     question="Is 97% too good?",
     introduction=(

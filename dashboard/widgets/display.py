@@ -25,6 +25,12 @@ _line: ContextVar[Place | None] = ContextVar("line", default=None)
 _ICONS = {"error": "error", "warning": "warning", "info": "info", "success": "check_circle"}
 
 
+def project(chart: Chart) -> None:
+    """The figure alone, in large type."""
+    drawing, config = PlainFigure(chart.figure, large=True), {"displayModeBar": False}
+    st.plotly_chart(drawing, theme=None, key=chart.title, config=config, alt=chart.caption)
+
+
 def show(chart: Chart, key: str = "", *, on_click: Callable[[Point], None] | None = None) -> None:
     """Heading, figure and caption. `on_click` gets the clicked marker: `x`, `y`, `customdata`."""
     key = key or chart.title

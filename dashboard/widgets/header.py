@@ -6,6 +6,7 @@ import streamlit as st
 
 from analysis.core.method import Method
 from analysis.core.text import markdown_text
+from analysis.teaching.course import lessons
 from dashboard.internals import Place
 from dashboard.widgets.share_menu import share_menu
 
@@ -44,7 +45,7 @@ def paper(method: Method) -> None:
     label = markdown_text(method.paper) or "About"
     with st.popover(f"{label} · Lessons", type="tertiary"), st.container(width=480):
         st.markdown(method.sentence)
-        for lesson in [method.lesson]:
+        for lesson in (one for one, about in lessons().values() if method.name in about):
             st.page_link(
                 "pages/lessons.py",
                 label=f"Lesson: {lesson.question}",

@@ -22,6 +22,7 @@ _LAYOUT = {
 }
 # What Streamlit would set on a clickable chart once it is drawn, at the cost of a second drawing.
 _CLICKABLE = {"clickmode": "event+select", "hovermode": "closest", "dragmode": "pan"}
+_LARGE = {"font": {"size": 20}}  # for a projector
 _AXIS = {
     "automargin": True,
     "gridcolor": faded(GREY, 0.22),
@@ -39,9 +40,9 @@ class PlainFigure(go.Figure):
     Streamlit hands each figure to Plotly twice, and either of those would have it drawn twice.
     """
 
-    def __init__(self, drawing: go.Figure, *, clickable: bool = False) -> None:
+    def __init__(self, drawing: go.Figure, *, clickable: bool = False, large: bool = False) -> None:
         super().__init__(layout={"height": drawing.layout.height, "template": {}})
-        self._drawing = drawing
+        self._drawing, self._large = drawing, large
         self._defaults = _LAYOUT | _CLICKABLE if clickable else _LAYOUT
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,7 +54,11 @@ class PlainFigure(go.Figure):
             if name[1:5] == "axis"
         }
         data = [_plain(trace.to_plotly_json()) for trace in self._drawing.data]
-        return {"data": data, "layout": _merged(self._defaults | axes, layout)}
+        layout = _merged(self._defaults | axes, layout)
+        if self._large:
+            sizes = {name: {"title": _LARGE, "tickfont": {"size": 17}} for name in axes}
+            layout = _merged(layout, _LARGE | {"legend": _LARGE} | sizes)
+        return {"data": data, "layout": layout}
 
 
 def _merged(below: Any, above: Any) -> Any:

@@ -73,7 +73,7 @@ def decompose(
     n = min(n_components or supported, rank)
     tolerance = LEGACY_TOLERANCE if working.legacy else TOLERANCE
     fits = [
-        _fit(eeg[:, samples], n, algorithm, tolerance, seed)
+        fit_ica(eeg[:, samples], n, algorithm, tolerance, seed)
         for samples in track(epochs if scope == "epoch" else [drawn], f"Fitting ICA to {name}")
     ]
     unmixing, mixing = map(np.array, zip(*fits, strict=True))
@@ -89,7 +89,7 @@ def _draw(samples: Array, seed: int, legacy: bool) -> Array:
     return samples[np.isin(run, present[chosen])]
 
 
-def _fit(
+def fit_ica(
     signals: Array, n: int, algorithm: str, tolerance: float, seed: int
 ) -> tuple[Array, Array]:
     """Unmixing (n, channels) and mixing (channels, n), with zeros beyond the signals' rank."""

@@ -11,6 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, njit, types, uint64
 from numba.cpython.unsafe import numbers
+from scipy.interpolate import CubicSpline
 
 from analysis.core.arrays import Array
 
@@ -57,6 +58,21 @@ def sift_rows(signals: Array, n_sifts: int, out: Array) -> None:
                 break
             for i in range(n):
                 residue[i] -= imf[i]
+
+
+def envelopes(x: Array) -> tuple[Array, Array, Array, Array]:
+    """One sift's maxima and minima, and the envelopes whose mean the kernel takes in one go."""
+    x, room = np.array(x, dtype=np.float64), len(x) + 2 * MIRRORED
+    turns, (at, value) = np.zeros(room, np.int64), np.zeros((2, room))
+    if (found := _extrema(x, turns)) < 3:
+        return turns[:0], turns[:0], x, x
+    knots, first = _mirror(x, turns, found, at, value), int(x[turns[0]] < x[turns[1]])
+    sides = first, 1 - first
+    upper, lower = (
+        CubicSpline(at[i:knots:2], value[i:knots:2], bc_type="natural")(np.arange(len(x)))
+        for i in sides
+    )
+    return turns[first:found:2], turns[1 - first : found : 2], upper, lower
 
 
 @kernel
