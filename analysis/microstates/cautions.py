@@ -29,6 +29,7 @@ MOST = 0.75  # of a cap's channels; with fewer in common it may be another cap
 LOUD = 4  # times the median recording's amplitude
 RARE, HEAVY = 0.01, 0.25  # so few of the peaks should not hold so much of their variance
 SHORT_SECONDS = 120
+POOR_GEV = 0.35  # four maps explain half or more of sound EEG
 # What can pass for an effect: its unit, the ratio of medians that is doubted, and the remedy.
 NUISANCES = {
     "sampling rate": ("Hz", 1.05, "Resample all recordings to one rate."),
@@ -122,7 +123,7 @@ def about_maps(
         )
 
 
-def about_recordings(outlines: Sequence[Outline]) -> Iterator[Caution]:
+def about_recordings(outlines: Sequence[Outline], dynamics: Dynamics) -> Iterator[Caution]:
     """An artifact with no map of its own is counted as the microstate that it resembles."""
     if dead := {one.name: one.dead for one in outlines if one.dead}:
         yield doubt(
@@ -145,6 +146,14 @@ def about_recordings(outlines: Sequence[Outline]) -> Iterator[Caution]:
             "microstate that they resemble, which can give a false effect. Clean the recordings "
             "first.",
             *eyes,
+            remedy=CLEAN,
+        )
+    poor = dynamics.sequences["recording"][dynamics.sequences["gev_before_smoothing"] < POOR_GEV]
+    if names := [name for name in poor.unique() if name not in (*lone, *eyes)]:
+        yield doubt(
+            f"The maps explain under {POOR_GEV:.0%} of its variance, so its labels say little. "
+            "Noisy channels are the usual cause. Clean the recordings first.",
+            *names,
             remedy=CLEAN,
         )
 

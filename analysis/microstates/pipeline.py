@@ -79,7 +79,7 @@ def _run(
             cautions.about_channels(sources, shared),
             cautions.about_template(template, shared, channels),
             cautions.about_maps(outlines, used, states, found),
-            cautions.about_recordings(outlines),
+            cautions.about_recordings(outlines, dynamics),
             cautions.about_peaks(outlines, used, len(states.maps), s, found=not given),
             about_parts,
             cautions.about_design(outlines, parts, dynamics, design),

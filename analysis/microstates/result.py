@@ -244,7 +244,7 @@ class MicrostateResult(Result):
             numbers = [
                 Number("GEV", own.gev, "Variance that the labels explain.", "{:.1%}", "higher"),
                 Number("Duration", own.mean_duration_ms, "The mean of all maps.", "{:.0f} ms"),
-                Number("GFP peaks", len(one.peaks), "Outside bad spans.", "{:,}"),
+                Number("GFP peaks", len(one.peaks), "Outside bad spans.", "{:,.0f}"),
                 Number("Used", one.seconds, "Signal outside bad spans.", "{:.0f} s"),
             ]
             flaws = ", ".join(flaw.described for flaw in one.flaws)

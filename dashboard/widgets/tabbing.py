@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
+from analysis.core.digest import digest
 from dashboard.state import links, saving
 from dashboard.state.workspace import workspace
 from dashboard.widgets.controls import mirror
@@ -33,7 +34,9 @@ def tabs(
                 space.notify(f"There is no tab {lost!r} here.", "info")
     space.in_view[page] = label = space.tabs.get(page) or first or labels[0]
     notices()
-    mirrored = mirror(f"{page}.tab", label, lambda tab: space.tabs.update({page: tab}))
+    # Under one key, Streamlit would keep a tab's place when the tabs change, and show it empty.
+    key = f"{page}.tab.{digest(labels)[:8]}"
+    mirrored = mirror(key, label, lambda tab: space.tabs.update({page: tab}))
     containers = st.tabs(labels, **mirrored)
     links.show_in_address_bar(page)
     with containers[labels.index(label)], tab_line(), working():

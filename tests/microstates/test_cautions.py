@@ -48,6 +48,11 @@ def test_maps_of_one_electrode_name_their_recordings_and_the_remedy_works(study)
     assert not doubts(with_remedy(hit, found.remedy))
 
 
+def test_a_recording_that_the_maps_do_not_explain_is_named(study):
+    hit = [replace(study[0], data=study[0].data + 80 * noise(study[0].data)), *study[1:]]
+    assert [c.recordings for c in doubts(hit) if "explain under" in c.message] == [(hit[0].name,)]
+
+
 def test_no_one_recording_owns_a_group_map(study):
     hit = [changed(study[0], "T8", lambda x: x + 150 * noise(x)), *study[1:]]
     result = microstates.run(hit, FOUR)
