@@ -161,6 +161,13 @@ def upload(page, paths):
     settle(page)
 
 
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.get_by_test_id("stDownloadButton").get_by_text(label, exact=True).first.click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
 def headlines(page):
     labels = page.get_by_test_id("stMetricLabel").all_inner_texts()
     values = page.get_by_test_id("stMetricValue").all_inner_texts()

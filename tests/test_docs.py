@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from analysis.workflow.methods import NAMES, get_method
+from analysis.teaching.course import lessons
 from docs import reference
 from tests.samples import write_study
 
@@ -38,7 +38,7 @@ def test_the_examples_run(page, eeglens, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        if name.startswith("https://"):
+        if name.startswith(("https://", "http://")):
             continue
         target = page.parent / name if name else page
         assert target.exists(), name
@@ -51,8 +51,7 @@ def test_the_settings_reference_is_current():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.text(), "run `make docs`"
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_each_lessons_link_is_listed(name):
-    lesson = get_method(name).lesson
+def test_each_lessons_link_is_in_the_plan_for_a_class():
     listed = (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
-    assert f"lesson={lesson.slug}` | {lesson.question}" in listed
+    for slug, (lesson, _) in lessons().items():
+        assert f"[{lesson.question}](http://localhost:8501/lessons?lesson={slug}&" in listed

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, blocks
 
 BAND_HZ = (0.5, 8.0)
 RATE_HZ = 100.0  # at least this many samples a second are kept of the filtered signals
@@ -114,11 +114,12 @@ def _against_the_back(
     hop = max(int(sfreq / RATE_HZ), 1)
     sos = signal.butter(2, np.minimum(BAND_HZ, 0.45 * sfreq), "bandpass", fs=sfreq, output="sos")
     slow = np.zeros(signals[:, ::hop].shape, dtype=np.float32)
-    for row in np.flatnonzero(np.isfinite(where[:, 0])):
+    known = np.flatnonzero(np.isfinite(where[:, 0]))
+    for rows in (known[some] for some in blocks(len(known), signals.shape[1])):
         for start, stop in _usable(signals, spans, hop):
             pad = min(round(3 * sfreq / BAND_HZ[0]), stop - start - 1)
-            part = signal.sosfiltfilt(sos, signals[row, start:stop], padtype="even", padlen=pad)
-            slow[row, -(-start // hop) : -(-stop // hop)] = part[-start % hop :: hop]
+            part = signal.sosfiltfilt(sos, signals[rows, start:stop], padtype="even", padlen=pad)
+            slow[rows, -(-start // hop) : -(-stop // hop)] = part[:, -start % hop :: hop]
     slow -= np.median(slow[_back(where)], axis=0, overwrite_input=True)
     return slow, hop
 

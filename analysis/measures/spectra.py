@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from analysis.core.arrays import Array, subsample
+from analysis.core.arrays import Array, blocks, subsample
 from analysis.core.cache import step
 from analysis.core.recording import Recording
 
@@ -17,11 +17,11 @@ def power_spectrum(recording: Recording, window_s: float = 2.0) -> tuple[Array, 
     length = max(min(round(window_s * recording.sfreq), longest or recording.n_samples), 1)
     starts = recording.windows(length, max(length // 2, 1)) if longest else np.zeros(1, dtype=int)
     samples = starts[subsample(len(starts), MAX_WINDOWS, seed=0), None] + np.arange(length)
-    power = [
-        signal.periodogram(row[samples], recording.sfreq, window="hann")[1].mean(axis=0)
-        for row in recording.data
-    ]
-    return np.fft.rfftfreq(length, 1 / recording.sfreq), np.array(power)
+    parts = (
+        recording.data[rows].take(samples, 1) for rows in blocks(len(recording.data), samples.size)
+    )
+    power = [signal.periodogram(x, recording.sfreq, window="hann")[1].mean(axis=1) for x in parts]
+    return np.fft.rfftfreq(length, 1 / recording.sfreq), np.vstack(power)
 
 
 def find_mains(recording: Recording) -> float:

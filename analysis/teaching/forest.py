@@ -19,7 +19,7 @@ KINDS = {"autocorrelation": BLUE, "relative power": ORANGE}
 
 class Controls(Settings):
     size: float = setting(
-        0.6,
+        0.4,
         "Muscle",
         "The size of the simulated bursts, over that of the EEG.",
         unit="×",
@@ -31,7 +31,7 @@ class Controls(Settings):
 
 @step
 def steps(controls: Controls, own: Recording | None) -> list[Step]:
-    recording = own or add_bursts(simulate_rest(duration=400), controls.size, coverage=0.15)
+    recording = own or add_bursts(simulate_rest(duration=400), controls.size, coverage=0.25)
     e = muscle.run(recording).cleanings[0].sources.elimination
     n, mcc, chosen = len(e.ranking), e.mcc, e.chosen_size()
     sentence = (

@@ -61,16 +61,16 @@ def test_a_file_without_a_rate_is_asked_about(browser, server, data):
     page = visit(browser, small(server, "microstates"))
     upload(page, [data / "rest_learning/suj_8_bl_1.txt"])
     page.get_by_role("textbox", name="Sampling rate").fill("128")
-    page.get_by_role("button", name="Open", exact=True).click()
+    page.get_by_test_id("stForm").get_by_role("button", name="Open").click()
     settle(page)
     assert "1 recording" in text(page) and "Outliers" in headlines(page)
 
 
 def test_a_click_shows_the_signal_behind_a_point(browser, server):
-    page = visit(browser, small(server, "microstates?tab=GFP+peaks"))
-    before = page.locator(".st-key-The-field-at-that-instant").inner_text()
-    click_point(page, "Global-field-power")
-    assert page.locator(".st-key-The-field-at-that-instant").inner_text() != before
+    page = visit(browser, small(server, "microstates?tab=Outliers"))  # as an old link names it
+    assert "The field at that instant" not in text(page)
+    click_point(page, "Principal-components")
+    assert "The field at that instant" in text(page)
     open_tab(page, "Number of maps")
     click_point(page, "How-many-maps-")
     assert headlines(page)["Maps"] == "2"
@@ -100,7 +100,8 @@ def test_a_component_is_relabelled_or_overruled(browser, server):
 
 def test_a_sweep_runs_stops_and_hands_its_setting_on(browser, server):
     page = visit(browser, small(server, "tune?tab=Sweep"), height=1300)
-    page.get_by_role("button", name="stop Stop").last.wait_for(state="detached")
+    stop = page.get_by_role("tabpanel").get_by_role("button", name="Stop", exact=True)
+    stop.wait_for(state="detached")
     settle(page)
     assert "optimistic" in text(page) and not faults(page)
     click_point(page, "tune-chart", 6 * 3 + 1)  # past each seed's own points
@@ -111,7 +112,7 @@ def test_a_sweep_runs_stops_and_hands_its_setting_on(browser, server):
     settle(page)
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Start 120 runs").click()
-    page.get_by_role("button", name="stop Stop").last.click()
+    stop.click()
     settle(page)
     assert "of 120 runs" in text(page) and page.locator(".st-key-tune-chart .point").count()
     page.get_by_test_id("stTopNavLink").get_by_text("Microstates").click()

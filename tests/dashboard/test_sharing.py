@@ -7,24 +7,17 @@ import pytest
 
 from analysis.workflow.methods import NAMES
 from analysis.workflow.offer import find_offer, offer_text
-from tests.browser import faults, headlines, open_tab, settle, small, upload, visit
+from tests.browser import download, faults, headlines, open_tab, settle, small, upload, visit
 from tests.pages import open_page
 from tests.samples import COMMANDS, write_study
 
 CHANGES = {
     "quality": "noisy_threshold=3&tab=Before and after",
     "microstates": "k=3&tab=Silhouettes",
-    "muscle": "threshold=9&tab=Components",
+    "muscle": "threshold=9&tab=Paper: components",
     "ocular": "threshold=2&tab=Clusters",
     "seizure": "classifier=kNN&tab=Modes",
 }
-
-
-def download(page, label, folder):
-    with page.expect_download() as started:
-        page.get_by_test_id("stDownloadButton").get_by_text(label, exact=True).first.click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
 
 
 @pytest.mark.parametrize("name", NAMES)

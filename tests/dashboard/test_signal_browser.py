@@ -15,7 +15,7 @@ def spans(page):
     settle(page, 300)
     cells = page.locator("[data-testid=stExpander] td").all_text_contents()
     rows = zip(cells[::3], cells[1::3], cells[2::3], strict=True)
-    return [(name, float(onset), float(duration)) for onset, duration, name in rows]
+    return [(name, float(onset), float(duration)) for onset, duration, name in rows if onset]
 
 
 def test_marks_reach_the_study_at_once_and_the_view_stays(browser, server):

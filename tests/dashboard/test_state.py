@@ -6,7 +6,8 @@ from analysis.core import cache
 from analysis.simulate import Simulation
 from analysis.workflow.methods import NAMES
 from analysis.workflow.study import Study
-from tests.pages import checked, each_tab, open_page, open_tab, texts
+from tests.pages import checked, each_tab, open_page, open_tab, study_of, texts
+from tests.samples import example
 
 SMALL = Study(simulation=Simulation(n_channels=8, n_subjects=2))
 
@@ -70,3 +71,11 @@ def test_a_bad_value_in_a_link_falls_back_with_a_notice():
     app = open_page("microstates", SMALL, query={"k": "99", "seed": "5"})
     settings = app.session_state["workspace"].settings["microstates"]
     assert (settings.k, settings.seed) == (0, 5) and "left out" in texts(app)
+
+
+def test_the_reading_tab_shows_what_each_column_was_taken_for(tmp_path):
+    eeg = example("muscle")[0].data[:2, :500].T
+    rows = [f"{i / 200},{a:.1f},{b:.1f},{'blink' * (i == 9)}" for i, (a, b) in enumerate(eeg)]
+    (path := tmp_path / "a.csv").write_text("\n".join(["time,Fp1,Fp2", *rows]))
+    app = open_tab(open_page("recordings", study_of(path)), "recordings", "Reading")
+    assert app.dataframe[0].value["taken for"].tolist() == ["time", "eeg", "eeg", "marker"]

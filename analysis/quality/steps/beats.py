@@ -7,7 +7,7 @@ its map, peaks give a template, and the template's matched filter gives better p
 import numpy as np
 from scipy import ndimage, signal
 
-from analysis.core.arrays import Array
+from analysis.core.arrays import Array, blocks
 from analysis.preprocess import filter_signals
 
 QRS_FROM_HZ, QRS_S = 8.0, 0.06  # its band, and half its length
@@ -22,8 +22,10 @@ FEWEST = 12
 
 def qrs_band(signals: Array, sfreq: float, spans: list[tuple[int, int]]) -> Array:
     """(channels, samples) in single precision."""
-    rows = (filter_signals(row, sfreq, QRS_FROM_HZ, pieces=spans, order=2) for row in signals)
-    return np.array([row.astype(np.float32) for row in rows])
+    band = np.empty(signals.shape, np.float32)
+    for rows in blocks(*signals.shape):
+        band[rows] = filter_signals(signals[rows], sfreq, QRS_FROM_HZ, pieces=spans, order=2)
+    return band
 
 
 def whitener(signals: Array, ridge: float = 1e-3) -> tuple[Array, Array]:

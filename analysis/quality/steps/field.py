@@ -27,19 +27,22 @@ class Field:
 def fit_field(windows: Array) -> Field:
     """Regress each of (channels, windows, samples) on the others, with weights that sum to one."""
     n = len(windows)
-    x = windows - windows.mean(axis=2, keepdims=True)
-    x = (x - x.mean(axis=0)).astype(np.float64)
-    flat, variances = x.reshape(n, -1), (x**2).mean(axis=2)
-    loudness = variances.sum(axis=0)
+    x = windows.astype(np.float64, order="C")
+    x -= x.mean(axis=2, keepdims=True)
+    x -= x.mean(axis=0)
+    flat, variances = x.reshape(n, -1), np.einsum("cws,cws->cw", x, x) / x.shape[2]
+    loudness, pulls = variances.sum(axis=0), np.empty_like(x)
     for _ in range(2):
         gain = np.median(loudness) / np.maximum(loudness, np.median(loudness)).clip(min=1e-30)
-        covariance = (x * gain[:, None]).reshape(n, -1) @ flat.T / flat.shape[1]
+        weighted = np.multiply(x, np.sqrt(gain)[:, None], out=pulls).reshape(n, -1)
+        covariance = weighted @ weighted.T / flat.shape[1]
         size = np.median(np.diag(covariance)) or 1.0
         precision = centred(np.linalg.inv(covariance + size * (RIDGE * np.eye(n) + 1 / n)))
-        pulls = (precision @ flat).reshape(x.shape)
-        loudness = (pulls * x).sum(axis=(0, 2))
+        np.matmul(precision, flat, out=weighted)
+        loudness = np.einsum("cws,cws->w", pulls, x)
     diagonal = np.diag(precision)
-    residual = np.sqrt(np.median((pulls**2).mean(axis=2), axis=1)) / diagonal
+    squares = np.einsum("cws,cws->cw", pulls, pulls) / x.shape[2]
+    residual = np.sqrt(np.median(squares, axis=1)) / diagonal
     own = np.median(variances, axis=1) * (n / (n - 1)) ** 2  # against the others' mean
     unexplained = (residual**2 / own.clip(min=1e-30)).clip(max=1)
     return Field(covariance, precision / diagonal[:, None], residual, unexplained)

@@ -37,7 +37,7 @@ class Working:
 
     def windows(self, signals: Array, which: Array | slice = slice(None)) -> Array:
         """(..., samples) → (..., windows, length)."""
-        return signals[..., self.starts[which, None] + np.arange(self.length)]
+        return signals.take(self.starts[which, None] + np.arange(self.length), axis=-1)
 
     def sizes(self, signals: Array) -> Array:
         """(channels, windows) standard deviations."""

@@ -11,7 +11,15 @@ from analysis.core.text import count, listing
 from analysis.io.formats.table import Column, Heading
 from analysis.io.formats.text.cells import Line, find_separator, is_comment, split
 from analysis.io.options import MissingOption, control
-from analysis.io.vocabulary import is_known, leads_of, names_eeg, names_marker, names_time, voltage
+from analysis.io.vocabulary import (
+    is_known,
+    leads_of,
+    names_eeg,
+    names_marker,
+    names_time,
+    other_type,
+    voltage,
+)
 
 _SHAPES = ("empty", "words", "constant", "code", "counter", "clock", "signal")
 # How odd it is to find a kind of name above each shape of column.
@@ -20,10 +28,21 @@ _ODDNESS = {
     "time": (6, 2, 2, 2, 1, 0, 8),
     "counter": (4, 3, 2, 1, 0, 1, 5),
     "marker": (0, 0, 0, 0, 2, 8, 3),
+    "body": (1, 8, 0, 1, 2, 2, 0),  # the heart, the eyes or a muscle
+    "status": (1, 1, 0, 0, 1, 2, 3),  # a battery, a gyroscope and the like
     "other": (1, 0, 0, 0, 1, 2, 0),
-    "blank": (0, 1, 1, 1, 1, 1, 4),  # and so, a column without a name
+    "blank": (0, 4, 1, 1, 1, 1, 4),  # and so, a column without a name
 }
-_WITHOUT_COLUMN = {"eeg": 6, "time": 2, "counter": 2, "marker": 0, "other": 1, "blank": 0}
+_WITHOUT_COLUMN = {
+    "eeg": 6,
+    "time": 2,
+    "counter": 2,
+    "marker": 0,
+    "body": 1,
+    "status": 1,
+    "other": 1,
+    "blank": 0,
+}
 
 
 def find_header(above: Sequence[Line], separator: str, columns: list[Column]) -> list[Heading]:
@@ -44,7 +63,7 @@ def find_header(above: Sequence[Line], separator: str, columns: list[Column]) ->
             exact = len(columns) in (len(row), len(words)) or len(words) in (filled, dense)
             next_to_data = plain and line is above[-1]
             if known > len(words) / 2:
-                fits = len(words) >= signals or (next_to_data and known > 1)
+                fits = len(words) >= signals - (known > 2) or (next_to_data and known > 1)
             else:
                 near = len(words) == filled - 1 > 2 or (known > 1 and abs(len(words) - filled) < 2)
                 near |= known > 1 and separator != " " and len(words) >= signals
@@ -102,10 +121,10 @@ def line_up(
             name.label
             for name, one, other in zip(names, early, late, strict=True)
             if one != other
-            and _kind(name.label) in ("eeg", "other")
+            and _kind(name.label) in ("eeg", "body", "other")
             and any(i >= 0 and columns[i].shape == "signal" for i in (one, other))
         ]
-        if unsure and len(header) != len(columns):
+        if unsure:
             raise MissingOption(
                 f"{file} has {count(len(names), 'name')} above {count(len(columns), 'column')}, "
                 f"and the values do not show where these belong: {listing(unsure, 4)}. Say "
@@ -134,8 +153,10 @@ def _kind(label: str) -> str:
         return "time"
     if names_marker(label):
         return "marker"
+    if other_type(label) in ("ecg", "eog", "emg"):
+        return "body"
     counts = re.search(r"(?i)count|index|^(?:sample|n|no|nr|packet)s?\b", label)
-    return "counter" if counts else "other" if label else "blank"
+    return "counter" if counts else "status" if other_type(label) else "other" if label else "blank"
 
 
 def _best_places(names: list[Heading], columns: list[Column]) -> tuple[list[int], list[int]]:
