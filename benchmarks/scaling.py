@@ -115,11 +115,14 @@ def _fifty_minutes() -> Iterator[str]:
 
 
 def _a_large_study() -> Iterator[str]:
-    study = simulate_study(Simulation(n_channels=32, n_subjects=50), duration=60, sfreq=250)
     with tempfile.TemporaryDirectory() as name:
-        for one in study:
-            _repeat(one, 1, Path(name, f"{one.name}.edf"))
-        cost = _command(Path(name), "microstates", *(f"{one.name}.edf" for one in study))
+        for seed in range(5):
+            simulation = Simulation(n_channels=32, n_subjects=10, seed=seed)
+            for one in simulate_study(simulation, duration=60, sfreq=250):
+                _repeat(
+                    one, 1, Path(name, f"sub-{seed}{one.subject[-2:]}_task-{one.condition}_eeg.edf")
+                )
+        cost = _command(Path(name), "microstates", ".")
     yield f"- 100 one-minute recordings of 32 channels at 250 Hz: {cost}"
 
 

@@ -1,15 +1,17 @@
-"""`python -m docs.pictures` draws the home page's cards and the README's screenshot.
+"""`python -m docs.pictures` draws the home page's cards and the README's animation.
 
 All of them show simulated EEG.
 """
 
+import io
 import shutil
 from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
+from PIL import Image
 
-from analysis import microstates, muscle, ocular, seizure
+from analysis import microstates, muscle, ocular, quality, seizure
 from analysis.cleaning import CleaningResult
 from analysis.figures import scalp_maps, traces
 from analysis.figures.signals import window
@@ -17,7 +19,8 @@ from analysis.figures.style import GREY, RED, colours
 from analysis.simulate import Simulation
 from analysis.workflow.study import Study
 from dashboard.shell import ASSETS
-from tests.browser import launch, serve, visit
+from tests.browser import go as open_page
+from tests.browser import launch, open_tab, serve, settle, visit
 
 WIDTH, HEIGHT = 360, 220
 
@@ -65,6 +68,7 @@ def modes() -> go.Figure:
 
 def cards() -> None:
     drawings = {
+        "quality": cleaning(quality.run(Study(example="quality").recordings()), 5),
         "microstates": maps(),
         "muscle": cleaning(muscle.run(Study(example="muscle").recordings()), 5),
         "ocular": cleaning(ocular.run(Study(example="ocular").recordings()), 6),
@@ -84,12 +88,35 @@ def cards() -> None:
         drawing.write_image(ASSETS / f"{name}.png", width=WIDTH, height=HEIGHT, scale=2)
 
 
-def screenshot() -> None:
+def animation() -> None:
+    frames: list[tuple[Image.Image, int]] = []
     with serve() as server, launch(shutil.which("chromium")) as browser:
-        page = visit(browser, f"{server.url}/microstates?tab=Maps", width=1360, height=700)
-        page.screenshot(path=Path(__file__).with_name("screenshot.png"))
+        page = visit(browser, f"{server.url}/quality", width=1100, height=720)
+
+        def hold(milliseconds: int = 2200) -> None:
+            settle(page)
+            frames.append((Image.open(io.BytesIO(page.screenshot())).convert("RGB"), milliseconds))
+
+        hold()
+        open_page(page, "Eye artifacts")
+        hold()
+        open_page(page, "Microstates")
+        hold()
+        open_tab(page, "GFP peaks")
+        hold()
+        open_page(page, "Tune")
+        page.get_by_role("button", name="Start 48 runs").wait_for()
+        hold()
+        open_page(page, "Lessons")
+        for step in range(1, 14):
+            page.get_by_role("button", name="Step", exact=True).click()
+            if step in (4, 5, 7, 13):
+                hold(1000)
+    (first, *rest), times = zip(*frames, strict=True)
+    path = Path(__file__).with_name("tour.gif")
+    first.save(path, save_all=True, append_images=rest, duration=list(times), loop=0)
 
 
 if __name__ == "__main__":
     cards()
-    screenshot()
+    animation()

@@ -16,6 +16,7 @@ from analysis.microstates.steps.silhouettes import silhouette
 from analysis.microstates.steps.topography import normalised
 
 MAX_SILHOUETTE_PEAKS = 30_000  # the time goes with the square of this
+VOTING_PEAKS = 10_000  # of a study with more than that, for the silhouette's vote
 PAIRED_PEAKS = 1500  # of which the other criteria compare every pair
 SILHOUETTE, CV = "silhouette", "cv"
 # Columns of selection.csv → their names, and whether the highest value is the best.
@@ -174,9 +175,12 @@ def select_k(peaks: Peaks, k_min: int, k_max: int, search: Search, by_vote: bool
     if left_out := found[min(int(np.searchsorted(ks, k_min)), len(ks) - 1)].left_out:
         judged = peaks.only(~np.isin(peaks.recording, left_out))
     pairs, rows = Pairs(judged.maps[subsample(len(judged), PAIRED_PEAKS, search.seed)]), []
+    drawn = judged
+    if by_vote and len(judged) > MAX_SILHOUETTE_PEAKS:
+        drawn = judged.only(subsample(len(judged), VOTING_PEAKS, search.seed))
     for one in track(found, "Judging each k"):
         gev = assign(judged.maps, one.maps).gev if left_out else one.gev
-        row = {SILHOUETTE: silhouette_profile(judged, one.maps, search.seed).mean}
+        row = {SILHOUETTE: silhouette_profile(drawn, one.maps, search.seed).mean}
         rows.append(row | {CV: cv_criterion(judged, len(one.maps), gev)} | pairs.criteria(one.maps))
     criteria = {name: np.array([row.get(name, np.nan) for row in rows]) for name in CRITERIA}
     dispersion = np.array([row["dispersion"] for row in rows])
