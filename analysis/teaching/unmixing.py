@@ -20,7 +20,7 @@ from analysis.preprocess import filter_signals, resample
 from analysis.teaching.walkthrough import HEIGHT, Step, Walkthrough
 
 SFREQ, N, SHOWN, DRAWS = 100, 3000, 300, 20
-ANGLES = np.arange(0, 91, 3)
+ANGLES = list(range(0, 91, 3))
 # Each method's unmixing matrix, what it goes by, and what it leaves in a mixture.
 METHODS: dict[str, tuple[Callable[[Array], Array], str, str]] = {
     "ICA": (
