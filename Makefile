@@ -11,7 +11,7 @@ run: .venv/run.ready
 test: lint
 	$(PYTEST)
 
-# Between commits: no browser, no real EEG and no long run.
+# Between commits: the library alone, with no page, command, report or real EEG.
 quick: lint
 	$(PYTEST) -m "not slow"
 

@@ -104,6 +104,7 @@ def described(result: MicrostateResult) -> str:
 def accuracy() -> Iterator[str]:
     for folder in ("eyes_open_closed", "arithmetic"):
         raw = study(folder)
+        cleaned = clean.run(raw).cleaned
         for aside in (False, True):
             own = [one for one in raw if one.name.startswith(SET_ASIDE) == aside]
             for fit_to, more in (
@@ -114,10 +115,12 @@ def accuracy() -> Iterator[str]:
                 changes = duration_changes(own, fit_to=fit_to, **more)
                 said = ", ".join(f"{name} {x:+.1%}" for name, x in changes.items())
                 yield f"- {folder}, {'set aside' if aside else 'design'}, {fit_to}: {said}"
+            after = [one for one in cleaned if one.name.startswith(SET_ASIDE) == aside]
+            yield f"  - After Clean: {pd.Series(duration_changes(after)).round(3).to_dict()}"
             each = pd.DataFrame([duration_changes([one]) for one in own])
             yield "  - One recording at a time: " + "; ".join(
                 f"{x} {rounded(each[x])}" for x in each
             )
         yield f"- {folder}, raw: {described(microstates.run(raw))}"
-        yield f"- {folder}, cleaned: {described(microstates.run(clean.run(raw).cleaned))}"
+        yield f"- {folder}, cleaned: {described(microstates.run(cleaned))}"
     yield f"- Simulated, no effect, 2,000 studies: {false_positives(2000).round(3).to_dict()}"

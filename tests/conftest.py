@@ -16,8 +16,10 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """`make quick` leaves out real EEG, and whatever runs a whole page, command or report."""
     for item in items:
-        if {"data", "chromium"} & set(item.fixturenames):
+        whole = item.path.parent.name in ("dashboard", "share", "teaching", "tuning")
+        if whole or {"data", "chromium", "eeglens"} & set(item.fixturenames):
             item.add_marker("slow")
 
 

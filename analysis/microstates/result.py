@@ -252,9 +252,8 @@ class MicrostateResult(Result):
         return rows
 
     def finding(self) -> str:
-        found = (
-            f"{self.k} maps ({', '.join(self.names)}) explain {self.gev_peaks:.0%} of the peaks."
-        )
+        named = f"{self.k} maps ({', '.join(self.names)})"
+        found = f"{named} explain {self.gev_peaks:.0%} of the peaks' variance."
         return f"{found} {self.main_effect()}" if self.design.terms else found
 
     def main_effect(self) -> str:

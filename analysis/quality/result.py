@@ -170,7 +170,8 @@ class QualityResult(CleaningResult):
         return {"recordings": "The recordings, the worst first"}
 
     def main_chart(self) -> Chart:
-        return figures.channels_by_time(self.checks[self.worst_first[0]])
+        chart = figures.channels_by_time(worst := self.checks[self.worst_first[0]])
+        return replace(chart, title=f"{worst.before.name}: " * (len(self.checks) > 1) + chart.title)
 
     def charts(self) -> list[Chart]:
         charts = []

@@ -13,7 +13,10 @@ from analysis.core.result import NOT_APPLICABLE, Row
 MAX_CELLS = 20_000  # a larger table shows its first rows, with every column
 FIRST_ROWS = 60
 ALPHA = 0.05
-_HEADINGS = {"p": "p", "p_corrected": "p, corrected", "low": "95% from", "high": "95% to", "k": "k"}
+_P = {"p": "p", "p_corrected": "p, corrected", "p_all_measures": "p, across measures"}
+_HEADINGS = _P | {"k": "k", "f": "F", "n": "n", "occurrence_per_s": "Occurrence (per s)"}
+_HEADINGS |= dict.fromkeys(("low", "effect_low", "ci_low"), "95% from")
+_HEADINGS |= dict.fromkeys(("high", "effect_high", "ci_high"), "95% to")
 _UNITS = {"ms": "ms", "s": "s", "hz": "Hz", "uv": "µV"}
 _CAPITALS = r"\b(gev|gfp|cv|mcc|auc|icc|eeg|tp|fp|tn|fn|rms|sd)\b"
 
@@ -65,7 +68,7 @@ def _cell(value: object, column: str) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not isinstance(value, float):
-        return str(value)
-    if column in ("p", "p_corrected"):
+        return heading(str(value)) if column == "measure" else str(value)
+    if column in _P:
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
     return (f"{value:.3g}" if abs(value) < 100 else f"{value:.1f}").replace("-", "−")

@@ -21,6 +21,7 @@ def test_planted_maps_and_their_difference_are_found(group_maps):
     assert tests.paired.all() and tests.p_corrected["C"] < 0.05 and tests.effect_size["C"] > 0.8
 
 
+@pytest.mark.slow
 def test_without_a_planted_difference_few_studies_find_one():
     assert rejections(1.0, range(20), duration=6) <= 0.15
 

@@ -24,6 +24,7 @@ def probability(result):
     return result.tracks[0].probability
 
 
+@pytest.mark.slow
 def test_the_example_tells_classifiers_and_schemes_apart():
     tables = seizure.run(example(Simulation())).tables()
     assert np.ptp(tables["classifiers"].auc) > 0.03

@@ -42,7 +42,8 @@ def test_the_command_its_script_and_batch_agree(eeglens, raw, tmp_path, monkeypa
     eeglens("clean", path, "--out", out := tmp_path / "out")
     (row,) = pd.read_csv(out / "recordings.csv").itertuples()
     assert row.recording == "raw" and "eye artifacts" in row.done
-    monkeypatch.chdir(out)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["analysis_script.py"])
     scripted = runpy.run_path(str(out / "analysis_script.py"))["result"].cleaned[0]
     eeglens("batch", "clean", path, "--out", tmp_path / "batch")
     for saved in (out / "raw_clean_raw.fif", *(tmp_path / "batch").rglob("raw_clean_raw.fif")):

@@ -21,6 +21,7 @@ SYMBOLS = dict(
         strict=False,
     )
 )
+MOST_NAMES = 22  # that fit beside the rows
 MOST_COLUMNS, MOST_TARGETS = 300, 2500  # of the map, and of the points that take its clicks
 HEIGHT = 380
 
@@ -122,8 +123,9 @@ def channels_by_time(c: Check) -> Chart:
         )
         for i in np.unique(states[states > 0])
     ]
-    named = [i for i, name in enumerate(names) if len(names) <= 32 or name in c.plan.faults]
-    named = named or list(range(0, len(names), -(-len(names) // 20)))
+    named: list[int] = []  # the faulty ones first, and no two so close that they overlap
+    for i in sorted(range(len(names)), key=lambda i: names[i] not in c.plan.faults):
+        named += [i] * all(abs(i - other) >= len(names) / MOST_NAMES for other in named)
     ticks = named_ticks([names[i] for i in named], named)
     drawing = figure(
         [cells, targets, *key],
@@ -137,7 +139,7 @@ def channels_by_time(c: Check) -> Chart:
         yaxis=ticks
         | {"range": [len(names) - 0.5, -0.5], "tickfont": {"size": 11 - len(named) // 24 * 2}},
     )
-    caption = "Pale is sound. A whole row is a faulty channel, and a whole column a bad stretch."
+    caption = "Faint is sound. A whole row is a faulty channel, and a whole column a bad stretch."
     return Chart("Channels by time", drawing, caption, "Click anywhere to see the signal there.")
 
 

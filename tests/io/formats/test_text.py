@@ -34,6 +34,7 @@ def read(tmp_path, text, **options):
     case=st.sampled_from([str, str.upper, str.lower]),
     flags=st.tuples(*[st.booleans()] * 5),
 )
+@pytest.mark.slow
 def test_any_dialect_reads_as_the_clean_file(
     eeg, tmp_path_factory, separator, comma, encoding, newline, title, case, flags
 ):

@@ -68,6 +68,7 @@ def test_the_interaction_is_a_difference_of_differences():
     assert ours.p == pytest.approx(fit.pvalues.iloc[-1], abs=0.03)
 
 
+@pytest.mark.slow
 def test_without_an_effect_about_one_study_in_twenty_finds_one():
     rates = false_positives(100)
     assert len(rates) == 4 and rates.max() <= 0.11 and rates.mean() >= 0.02
