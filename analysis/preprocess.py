@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import Literal
 
@@ -127,16 +128,8 @@ def filter_signals(
             f"The high-pass ({low:g} Hz) must lie below the low-pass and below half the "
             f"sampling rate ({nyquist:g} Hz). Lower it."
         )
-    sections = []
-    if low:
-        sections.append(signal.butter(order, low, "highpass", fs=sfreq, output="sos"))
-    if 0 < high < nyquist:
-        sections.append(signal.butter(order, high, "lowpass", fs=sfreq, output="sos"))
-    for hum in np.arange(notch, nyquist, notch)[:8] if notch else ():
-        sections.append(signal.tf2sos(*signal.iirnotch(hum, NOTCH_Q * hum / notch, fs=sfreq)))
-    if not sections:
+    if not len(sos := _design(float(sfreq), float(low), float(high), float(notch), order)):
         return signals
-    sos = np.vstack(sections)
     settling = int(sfreq * max(3 / (low or high or nyquist), 1 if notch else 0)) + 1
     rows = signals.reshape(-1, signals.shape[-1])
     filtered = rows.astype(np.float64)
@@ -149,6 +142,18 @@ def filter_signals(
 
     thread_map(filter_rows, blocks(*rows.shape))
     return filtered.reshape(signals.shape)
+
+
+@lru_cache(256)  # designing takes longer than filtering a short event
+def _design(sfreq: float, low: float, high: float, notch: float, order: int) -> Array:
+    sections, nyquist = [np.empty((0, 6))], sfreq / 2
+    if low:
+        sections.append(signal.butter(order, low, "highpass", fs=sfreq, output="sos"))
+    if 0 < high < nyquist:
+        sections.append(signal.butter(order, high, "lowpass", fs=sfreq, output="sos"))
+    for hum in np.arange(notch, nyquist, notch)[:8] if notch else ():
+        sections.append(signal.tf2sos(*signal.iirnotch(hum, NOTCH_Q * hum / notch, fs=sfreq)))
+    return np.vstack(sections)
 
 
 def band_pass(recording: Recording, low: float, high: float, notch: float = 0) -> Recording:

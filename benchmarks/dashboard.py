@@ -26,9 +26,19 @@ ACTIONS = {
 _WATCH = """
 new MutationObserver(() => {
   window.changed = performance.now();
-  if (document.querySelector('.js-plotly-plot .main-svg, [data-testid^=stBidi]'))
-    window.drawn ??= performance.now();
+  if (document.querySelector('.js-plotly-plot .main-svg')) window.drawn ??= performance.now();
 }).observe(document, {subtree: true, childList: true, attributeFilter: ['data-test-script-state']});
+const browsers = new WeakSet();  // each lives in a shadow root, which the observer does not see
+setInterval(() => {
+  for (const host of document.querySelectorAll('[data-testid^=stBidi]')) {
+    const root = host.shadowRoot?.querySelector('[aria-label^=Signals]');
+    if (!root || (browsers.has(root) && root.ariaBusy == 'false')) continue;
+    browsers.add(root);
+    window.changed = performance.now();
+    if (root.ariaBusy == 'false') window.drawn ??= performance.now();
+    else browsers.delete(root);
+  }
+}, 10);
 for (const kind of ['keydown', 'click'])
   addEventListener(kind, () => { window.asked = performance.now() }, true);
 """
@@ -91,7 +101,7 @@ def _page_rows(browser: Any, url: str, name: str, load: float, rerun: float) -> 
         yield _line(f"{name}: setting {label}", _slide(page, label), rerun, 4)
     tabs = page.get_by_test_id("stMain").get_by_role("tab")
     for label in tabs.all_inner_texts():
-        home = tabs.get_by_text(tab if label != tab else tabs.nth(1).inner_text(), exact=True)
+        home = tabs.get_by_text(tab if label != tab else tabs.first.inner_text(), exact=True)
         times = []
         for _ in range(4):  # the first is not a tab seen before
             home.click()

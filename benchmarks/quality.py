@@ -12,6 +12,7 @@ from analysis import quality, read_recording
 from analysis.core.arrays import Array
 from analysis.core.header import Header
 from analysis.core.recording import Recording
+from analysis.core.text import count
 from analysis.core.threads import n_threads
 from analysis.preprocess import crop, filter_signals, rereference, resample
 from analysis.simulate.faults import FAULTS, HEARTBEAT, add_faults, add_heartbeat, planted_faults
@@ -178,13 +179,13 @@ def speed() -> Iterator[Row]:
         ours, theirs = (blink_test(lambda _, x=x: x, [one], average=True)[0, 0] for x in cleaned)  # type: ignore[misc]
         return ours < 0.2, f"blink residue {ours:.2f} against {theirs:.2f}"
 
-    yield race(
-        "The whole chain, 1 min × 64 channels",
-        "pyprep with ICLabel",
-        10,
-        lambda: chain(one),
-        lambda: pyprep_with_iclabel(one),
-        both_clean,
-        n_threads=n_threads(),
-        repeats=2,
-    )
+    for n in sorted({1, n_threads()}):
+        yield race(
+            f"The whole chain, 1 min × 64 channels, {count(n, 'thread')}",
+            "pyprep with ICLabel",
+            10,
+            lambda: chain(one),
+            lambda: pyprep_with_iclabel(one),
+            both_clean,
+            n_threads=n,
+        )
