@@ -152,7 +152,7 @@ def about_recordings(outlines: Sequence[Outline], dynamics: Dynamics) -> Iterato
     if names := [name for name in poor.unique() if name not in (*lone, *eyes)]:
         yield doubt(
             f"The maps explain under {POOR_GEV:.0%} of its variance, so its labels say little. "
-            "Noisy channels are the usual cause. Clean it, and if that does not help, leave it out.",
+            "Noisy channels are the usual cause. Clean it, or else leave it out.",
             *names,
             remedy=CLEAN,
         )
