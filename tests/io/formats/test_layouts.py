@@ -89,6 +89,16 @@ def test_a_name_without_a_column_shifts_nothing(eeg, tmp_path):
     assert found.names == eeg.names and "Left over: time" in found.notes[0]
 
 
+def test_a_marker_column_that_no_row_reaches_shifts_no_sensor(eeg, tmp_path):
+    noise = np.random.default_rng(0).normal(0, 1, (2, eeg.data.shape[1]))
+    table = pd.DataFrame({"Delta_AF7": noise[0], **dict(zip(eeg.names, eeg.data, strict=True))})
+    table = table.assign(Gyro_Z=noise[1], Worn=1, Battery=80)
+    (tmp_path / "a.csv").write_text(table.to_csv(index=False).replace("\n", ",Elements\n", 1))
+    found = read_recording(tmp_path / "a.csv", 200)
+    assert found.eeg().names == eeg.names and np.allclose(found.eeg().data, eeg.data)
+    assert "Left over: Elements" in found.notes[0]
+
+
 @pytest.mark.parametrize("ragged", [False, True])
 def test_unnamed_markers_become_events(eeg, tmp_path, ragged):
     extras = [("marker", 9, False), ("event", 9, False)]

@@ -23,6 +23,12 @@ def test_edf_samples_are_those_that_mne_reads(data, name):
     assert np.allclose(ours.data[ours.indices()], theirs[ours.indices()], atol=1e-6)
 
 
+@pytest.mark.parametrize("folder", ["muse_mind_monitor_1hz", "muse_mind_monitor_excel"])
+def test_a_row_a_second_is_refused_with_no_question_first(data, folder):
+    with pytest.raises(UserError, match="too slow for EEG"):
+        read_recording(next((data / "formats" / folder).glob("*.csv")))
+
+
 def test_mixed_rates_keep_the_eegs_own(data):
     path = data / "formats/edf_mixed_rates_psg/short_psg.edf"
     ours, theirs = read_recording(path), edfio.read_edf(path)

@@ -29,7 +29,8 @@ _ODDNESS = {
     "counter": (4, 3, 2, 1, 0, 1, 5),
     "marker": (0, 0, 0, 0, 2, 8, 3),
     "body": (1, 8, 0, 1, 2, 2, 0),  # the heart, the eyes or a muscle
-    "status": (1, 1, 0, 0, 1, 2, 3),  # a battery, a gyroscope and the like
+    "sensor": (1, 1, 0, 0, 1, 2, 0),  # a gyroscope, a band's power and the like
+    "status": (1, 1, 0, 0, 1, 2, 3),  # a battery, or the quality of a contact
     "other": (1, 0, 0, 0, 1, 2, 0),
     "blank": (0, 4, 1, 1, 1, 1, 4),  # and so, a column without a name
 }
@@ -39,6 +40,7 @@ _WITHOUT_COLUMN = {
     "counter": 2,
     "marker": 0,
     "body": 1,
+    "sensor": 1,
     "status": 1,
     "other": 1,
     "blank": 0,
@@ -155,8 +157,11 @@ def _kind(label: str) -> str:
         return "marker"
     if other_type(label) in ("ecg", "eog", "emg"):
         return "body"
-    counts = re.search(r"(?i)count|index|^(?:sample|n|no|nr|packet)s?\b", label)
-    return "counter" if counts else "status" if other_type(label) else "other" if label else "blank"
+    if re.search(r"(?i)count|index|^(?:sample|n|no|nr|packet)s?\b", label):
+        return "counter"
+    if re.search(r"(?i)batter|quality|^hsi|^cq|poor|digital|not used", label):
+        return "status"
+    return "sensor" if other_type(label) else "other" if label else "blank"
 
 
 def _best_places(names: list[Heading], columns: list[Column]) -> tuple[list[int], list[int]]:
