@@ -14,7 +14,7 @@ from tests.pages import checked, open_page, study_of, texts
 from tests.samples import write_short
 
 LAPTOP = {"width": 1024, "height": 768}
-FIGURE = "[data-testid=stPlotlyChart]:visible, [aria-label^=Signals]:visible"
+FIGURE = "[data-testid=stPlotlyChart]:visible, [aria-label^=Signals]:visible, .figures:visible"
 
 
 def row(name, value, better="higher"):
