@@ -34,10 +34,16 @@ def tabs(
                 space.notify(f"There is no tab {lost!r} here.", "info")
     space.in_view[page] = label = space.tabs.get(page) or first or labels[0]
     notices()
-    # Under one key, Streamlit would keep a tab's place when the tabs change, and show it empty.
     key = f"{page}.tab.{digest(labels)[:8]}"
-    mirrored = mirror(key, label, lambda tab: space.tabs.update({page: tab}))
-    containers = st.tabs(labels, **mirrored)
+    # Changed tabs take a new key and the other of two places. Otherwise the browser may look up
+    # the open tab's number among the old tabs, and show its neighbour, empty.
+    last, second = st.session_state.get("tabs.place", (key, False))
+    st.session_state["tabs.place"] = key, (second := second != (key != last))
+    if second:
+        st.empty()
+    containers = st.tabs(labels, **mirror(key, label, lambda tab: space.tabs.update({page: tab})))
+    if not second:
+        st.empty()
     links.show_in_address_bar(page)
     with containers[labels.index(label)], tab_line(), working():
         contents[label]()
