@@ -63,7 +63,8 @@ class Visitor:
         """Hand the browser its token and its desk; without one, ask where it was."""
 
         def answered() -> None:
-            if answer := st.session_state["greeting"].get("answer"):
+            # Streamlit may call this once more after the greeting has left the page.
+            if answer := st.session_state.get("greeting", {}).get("answer"):
                 self.keeps_cookies = bool(answer.get("cookies"))
                 self.desk, self.reloaded = str(answer.get("desk")), bool(answer.get("reloaded"))
 
